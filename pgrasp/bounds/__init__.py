@@ -1,0 +1,1 @@
+"""Proofs: that no plan exists, or that no plan is better."""

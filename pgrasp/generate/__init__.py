@@ -1,0 +1,1 @@
+"""Random instances by the paper's recipe."""

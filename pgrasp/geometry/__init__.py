@@ -1,0 +1,1 @@
+"""Distances between points, between polygons, or from a matrix."""

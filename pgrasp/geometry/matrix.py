@@ -1,0 +1,78 @@
+"""Distances that no spatial index can speed up: a given matrix, or L1 in many dimensions."""
+
+from abc import abstractmethod
+from typing import Self
+
+import numpy as np
+
+from pgrasp.geometry import scan
+from pgrasp.geometry.points import checked_coordinates
+from pgrasp.model import limits
+from pgrasp.model.arrays import Floats, Ints
+from pgrasp.model.distances import Distances
+from pgrasp.model.errors import PgraspError
+
+
+class _Scanned(Distances):
+    @abstractmethod
+    def _rows(self, areas: Ints) -> Floats: ...
+
+    def _candidates(self, radius: float, limit: int) -> tuple[Ints, Ints] | None:
+        return scan.candidates(self._rows, len(self), radius, limit)
+
+    def _crowds(self, size: int, count: int) -> Ints:
+        return scan.crowds(self._rows, len(self), size, count)
+
+
+class Matrix(_Scanned):
+    """A distance matrix. Where the two directions differ, the shorter counts.
+
+    `backdrop` is the areas' geometry, if they have one: it serves maps and exports only.
+    """
+
+    def __init__(self, matrix: Floats, backdrop: Distances | None = None) -> None:
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise PgraspError(f"distances: expected a square matrix, got the shape {matrix.shape}")
+        limits.refuse_above(len(matrix), limits.AREAS_WITH_ALL_PAIRS, "areas in a distance matrix")
+        bad = np.argwhere(~((matrix >= 0) & (matrix <= limits.MAGNITUDE)))
+        if len(bad):
+            raise PgraspError(f"distances{bad[0].tolist()} is not a finite number, 0 or more")
+        self.matrix = np.minimum(matrix, matrix.T)
+        np.fill_diagonal(self.matrix, 0)
+        self.backdrop = backdrop
+
+    def __len__(self) -> int:
+        return len(self.matrix)
+
+    def between(self, first: Ints, second: Ints) -> Floats:
+        return self.matrix[first, second]
+
+    def subset(self, areas: Ints) -> Self:
+        return type(self)(self.matrix[np.ix_(areas, areas)])
+
+    def _rows(self, areas: Ints) -> Floats:
+        return self.matrix[areas]
+
+
+class Manhattan(_Scanned):
+    """L1 distances between rows, such as the survey answers of MaxDP's `study` instances."""
+
+    def __init__(self, coordinates: Floats) -> None:
+        self.coordinates = checked_coordinates(coordinates)
+
+    def __len__(self) -> int:
+        return len(self.coordinates)
+
+    def between(self, first: Ints, second: Ints) -> Floats:
+        total = np.zeros(len(first))
+        for column in np.ascontiguousarray(self.coordinates.T):
+            total += np.abs(column[first] - column[second])
+        return total
+
+    def subset(self, areas: Ints) -> Self:
+        return type(self)(self.coordinates[areas])
+
+    def _rows(self, areas: Ints) -> Floats:
+        from scipy.spatial.distance import cdist
+
+        return cdist(self.coordinates[areas], self.coordinates, "cityblock")

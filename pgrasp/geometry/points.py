@@ -1,0 +1,83 @@
+"""Distances between points, in the plane or on the globe."""
+
+import copy
+from typing import Any, Self
+
+import numpy as np
+
+from pgrasp.geometry import earth, scan
+from pgrasp.model import limits
+from pgrasp.model.arrays import Floats, Ints
+from pgrasp.model.distances import Distances
+from pgrasp.model.errors import PgraspError
+
+# Up to here, looking at every pair is quicker than importing the k-d tree.
+_FEW_POINTS = 1_500
+
+
+class Points(Distances):
+    """Points in `crs`. Without one they lie in a plane, in the user's own unit."""
+
+    def __init__(self, coordinates: Floats, crs: str | None = None) -> None:
+        self.coordinates = checked_coordinates(coordinates)
+        self.crs = crs
+        self.unit = "m" if crs else ""
+        self._on_globe = not earth.is_flat(crs, self.coordinates)
+        self._positions = self.coordinates
+        if crs and self._on_globe:
+            self._positions = earth.geocentric(earth.to_lonlat(crs, self.coordinates))
+
+    def __len__(self) -> int:
+        return len(self.coordinates)
+
+    def between(self, first: Ints, second: Ints) -> Floats:
+        squares = np.zeros(len(first))
+        for axis in np.ascontiguousarray(self._positions.T):
+            squares += (axis[first] - axis[second]) ** 2
+        return earth.arc(np.sqrt(squares)) if self._on_globe else np.sqrt(squares)
+
+    def subset(self, areas: Ints) -> Self:
+        part = copy.copy(self)
+        part.coordinates, part._positions = self.coordinates[areas], self._positions[areas]
+        return part
+
+    def _candidates(self, radius: float, limit: int) -> tuple[Ints, Ints] | None:
+        # A chord is no longer than its arc, so the radius serves on the globe too.
+        if len(self) <= _FEW_POINTS:
+            return scan.candidates(self._rows, len(self), radius, limit)
+        tree = self._tree()
+        if (tree.count_neighbors(tree, radius) - len(self)) // 2 > limit:
+            return None
+        pairs = tree.query_pairs(radius, output_type="ndarray")
+        return pairs[:, 0], pairs[:, 1]
+
+    def _crowds(self, size: int, count: int) -> Ints:
+        if len(self) <= _FEW_POINTS:
+            return scan.crowds(self._rows, len(self), size, count)
+        # A k-d tree takes quadratic time on a heap of coincident points, which settles it anyway.
+        order = np.lexsort(self._positions.T)
+        ordered = self._positions[order]
+        heaps = np.flatnonzero((ordered[size - 1 :] == ordered[: len(self) - size + 1]).all(axis=1))
+        if len(heaps):
+            return order[None, heaps[0] : heaps[0] + size]
+        tree = self._tree()
+        reach = tree.query(self._positions, k=[size])[0][:, 0]
+        centres = np.argsort(reach, kind="stable")[:count]
+        return tree.query(self._positions[centres], k=size)[1]
+
+    def _rows(self, areas: Ints) -> Floats:
+        return np.sqrt(sum((axis[areas, None] - axis) ** 2 for axis in self._positions.T))
+
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(self._positions)
+
+
+def checked_coordinates(coordinates: Floats) -> Floats:
+    if coordinates.ndim != 2 or not coordinates.size:
+        raise PgraspError(f"points: expected one row an area, got the shape {coordinates.shape}")
+    bad = np.argwhere(~(np.abs(coordinates) <= limits.MAGNITUDE))
+    if len(bad):
+        raise PgraspError(f"points{bad[0].tolist()} is not a finite number")
+    return coordinates

@@ -1,0 +1,71 @@
+"""Distances between polygons: the shortest gap, which is 0 for neighbours."""
+
+import copy
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+import shapely
+
+from pgrasp.geometry import earth, scan
+from pgrasp.geometry.points import Points, checked_coordinates
+from pgrasp.model.arrays import Array, Floats, Ints
+from pgrasp.model.distances import Distances
+
+_QUERY_BLOCK = 256
+
+
+class Polygons(Distances):
+    """Valid, non-empty shapely geometries in `crs`. Without one they lie in a plane."""
+
+    def __init__(self, shapes: Array, crs: str | None = None) -> None:
+        self.shapes = shapes
+        self.crs = crs
+        self.unit = "m" if crs else ""
+        self._flat = shapes
+        self._chart = None
+        vertices = checked_coordinates(shapely.get_coordinates(shapes))
+        if crs and not earth.is_flat(crs, vertices):
+            self._chart = earth.Chart(crs, vertices)
+            self._flat = shapely.transform(shapes, self._chart.project)
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def between(self, first: Ints, second: Ints) -> Floats:
+        gaps = shapely.distance(self._flat[first], self._flat[second])
+        if self._chart is not None:
+            apart = gaps > 0
+            lines = shapely.shortest_line(self._flat[first[apart]], self._flat[second[apart]])
+            ends = shapely.get_coordinates(lines)
+            gaps[apart] = self._chart.geodesic(ends[0::2], ends[1::2])
+        return gaps
+
+    def subset(self, areas: Ints) -> Self:
+        part = copy.copy(self)
+        part.shapes, part._flat = self.shapes[areas], self._flat[areas]
+        return part
+
+    def _candidates(self, radius: float, limit: int) -> tuple[Ints, Ints] | None:
+        margin = radius * (self._chart.stretch if self._chart else 1)
+        windows = shapely.box(*(shapely.bounds(self._flat) + margin * np.array([-1, -1, 1, 1])).T)
+        tree = shapely.STRtree(self._flat)
+
+        def parts() -> Iterator[tuple[Ints, Ints]]:
+            for start in range(0, len(self), _QUERY_BLOCK):
+                first, second = tree.query(windows[start : start + _QUERY_BLOCK])
+                yield first + start, second
+
+        return scan.collect(parts(), limit)
+
+    def _crowds(self, size: int, count: int) -> Ints:
+        centres = shapely.get_coordinates(shapely.centroid(self._flat))
+        return Points(centres)._crowds(size, count)
+
+
+def repair(shapes: Array) -> tuple[Array, int]:
+    """The shapes in two dimensions and made valid, and the number that needed repair."""
+    shapes = shapely.force_2d(shapes)
+    invalid = ~shapely.is_valid(shapes)
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=True)
+    return shapes, int(invalid.sum())

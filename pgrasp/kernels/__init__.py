@@ -1,0 +1,1 @@
+"""Compiled loops over flat arrays. Kernels know no files, MPI or printing."""

@@ -1,0 +1,40 @@
+"""Best-improvement descent in one neighbourhood. LS1, LS2 and LS3 are sequences of these."""
+
+from pgrasp.kernels.graph import Graph
+from pgrasp.kernels.jit import kernel
+from pgrasp.kernels.paper.exchange import scan_exchanges
+from pgrasp.kernels.paper.greedy import give
+from pgrasp.kernels.paper.merit import Descent, begin_scan
+from pgrasp.kernels.paper.reassign import scan_reassignments
+from pgrasp.kernels.plan import ALL_PRODUCTS, NOBODY, Plan, products_in
+from pgrasp.kernels.problem import Problem
+
+A1, A2, B = range(3)
+NEIGHBOURHOODS = {"ls1": (A1, A2), "ls2": (A2, A1), "ls3": (A2, A1, B), "none": ()}
+
+
+@kernel
+def descend(
+    problem: Problem, graph: Graph, plan: Plan, descent: Descent, neighbourhood: int, most: int
+) -> int:
+    """Makes improving moves, and returns how many. Fewer than `most` means a local optimum."""
+    scan, owner = descent.scan, plan.owner
+    for moves in range(most):
+        begin_scan(problem, graph, plan, descent)
+        if neighbourhood == B:
+            scan_exchanges(problem, graph, plan, descent)
+        else:
+            for scope in range(owner.shape[1]) if neighbourhood == A2 else range(ALL_PRODUCTS, 0):
+                scan_reassignments(problem, graph, plan, descent, scope)
+
+        area, target = scan["area"], scan["target"]
+        if area == NOBODY:
+            return moves
+        if neighbourhood == B:
+            for product in products_in(owner, scan["scope"]):
+                mine, theirs = int(owner[area, product]), int(owner[target, product])
+                give(problem, plan, area, theirs, product)
+                give(problem, plan, target, mine, product)
+        else:
+            give(problem, plan, area, target, scan["scope"])
+    return most

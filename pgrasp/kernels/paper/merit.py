@@ -1,0 +1,124 @@
+"""The local search's merit, ½ · f(X) / longest − ½ · G(X), and what a move does to it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pgrasp.kernels.graph import Graph
+from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.plan import (
+    NOBODY,
+    Plan,
+    edge_length,
+    next_shared_edge,
+    outside,
+    record,
+    share_a_company,
+)
+from pgrasp.kernels.problem import HOUSEHOLDS, Problem
+from pgrasp.model.arrays import Floats, Ints
+
+# A smaller gain is rounding noise, and taking it could go on for ever.
+LEAST_GAIN = 1e-12
+
+
+class Descent(NamedTuple):
+    """The state of a best-improvement scan. Gains are twice the change in merit."""
+
+    longest: float
+    scan: Any  # the plan's closest pair, and the best move so far
+    violation: Floats  # [company, product], the most that any move can mend there
+    shortfall: Floats  # [company, product], the most that an arriving area can mend
+    leaving: Floats  # scratch, [product]
+    former: Ints  # scratch, [product]
+
+
+def make_descent(problem: Problem, longest: float) -> Descent:
+    scan = record(
+        closest=np.int64,
+        spread=np.float64,
+        gain=np.float64,
+        area=np.int64,
+        target=np.int64,  # a company for moves A1 and A2, an area for move B
+        scope=np.int64,
+    )
+    shape = problem.low.shape[:2]
+    scratch = np.zeros(shape[1]), np.zeros(shape[1], np.int32)
+    return Descent(longest, scan, np.zeros(shape), np.zeros(shape), *scratch)
+
+
+@helper
+def begin_scan(problem: Problem, graph: Graph, plan: Plan, descent: Descent) -> None:
+    scan = descent.scan
+    scan["closest"] = next_shared_edge(graph, plan.owner, 0)
+    scan["spread"] = spread(descent, edge_length(graph, scan["closest"]))
+    scan["gain"] = LEAST_GAIN
+    scan["area"] = NOBODY
+    n_companies, n_products, n_rows = plan.load.shape
+    for company in range(n_companies):
+        for product in range(n_products):
+            under = over = 0.0
+            for row in range(n_rows):
+                at = (company, product, row)
+                under += max(problem.low[at] - plan.load[at], 0.0) * problem.scale[at]
+                over += max(plan.load[at] - problem.high[at], 0.0) * problem.scale[at]
+            descent.shortfall[company, product] = under
+            descent.violation[company, product] = under + over
+
+
+@inlined
+def spread(descent: Descent, distance: float) -> float:
+    return min(distance, descent.longest) / descent.longest
+
+
+@inlined
+def offer(descent: Descent, gain: float, area: int, target: int, scope: int) -> None:
+    scan = descent.scan
+    if gain > scan["gain"]:
+        scan["gain"] = gain
+        scan["area"] = area
+        scan["target"] = target
+        scan["scope"] = scope
+
+
+@inlined
+def relief(problem: Problem, plan: Plan, at: tuple[int, int, int], change: float) -> float:
+    """By how much G falls when one load changes."""
+    low, high, load = problem.low[at], problem.high[at], plan.load[at]
+    return (outside(load, low, high) - outside(load + change, low, high)) * problem.scale[at]
+
+
+@inlined
+def area_relief(
+    problem: Problem, plan: Plan, area: int, company: int, product: int, sign: float
+) -> float:
+    """By how much G falls when the company gains (sign 1) or loses (sign −1) an area."""
+    weight = relief(problem, plan, (company, product, HOUSEHOLDS), sign * problem.households[area])
+    return weight + relief(problem, plan, (company, product, problem.quality_row[area]), sign)
+
+
+@inlined
+def ends_at(graph: Graph, edge: int, area: int) -> bool:
+    return edge < len(graph.length) and (graph.first[edge] == area or graph.second[edge] == area)
+
+
+@helper
+def closest_without(graph: Graph, owner: Ints, start: int, one: int, other: int) -> int:
+    """The first edge from `start` on that lies within a territory and avoids two areas."""
+    for edge in range(start, len(graph.length)):
+        first, second = graph.first[edge], graph.second[edge]
+        avoids = first != one and second != one and first != other and second != other
+        if avoids and share_a_company(owner, first, second):
+            return edge
+    return len(graph.length)
+
+
+@inlined
+def nearest_fellow(graph: Graph, owner: Ints, area: int, at_most: float) -> float:
+    """The distance to the nearest area that shares a company with this one, up to `at_most`."""
+    for slot in range(graph.start[area], graph.start[area + 1]):
+        if graph.distance[slot] >= at_most:
+            break
+        if share_a_company(owner, area, graph.neighbour[slot]):
+            return graph.distance[slot]
+    return at_most

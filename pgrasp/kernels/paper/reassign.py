@@ -1,0 +1,84 @@
+"""Moves A1 and A2: give an area to another company, for all products or for one."""
+
+from pgrasp.kernels.graph import Graph
+from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.paper.merit import (
+    Descent,
+    area_relief,
+    closest_without,
+    ends_at,
+    nearest_fellow,
+    offer,
+    spread,
+)
+from pgrasp.kernels.plan import Plan, edge_length, is_split, products_in
+from pgrasp.kernels.problem import Problem
+
+
+@helper
+def scan_reassignments(
+    problem: Problem, graph: Graph, plan: Plan, descent: Descent, scope: int
+) -> None:
+    """Offers every move in `scope` that could beat the best so far."""
+    scan, owner = descent.scan, plan.owner
+    most_wanted = 0.0
+    for product in products_in(owner, scope):
+        largest = 0.0
+        for company in range(len(plan.load)):
+            largest = max(largest, descent.shortfall[company, product])
+        most_wanted += largest
+
+    for area in range(len(owner)):
+        edge = scan["closest"]
+        # Only a move of an area of the closest pair can raise the dispersion.
+        if ends_at(graph, edge, area):
+            edge = closest_without(graph, owner, edge, area, area)
+        ceiling = edge_length(graph, edge)
+        bonus = 0.0 if edge == scan["closest"] else spread(descent, ceiling) - scan["spread"]
+
+        hope = bonus + most_wanted
+        for product in products_in(owner, scope):
+            hope += descent.violation[owner[area, product], product]
+        if hope <= scan["gain"]:
+            continue
+        for product in products_in(owner, scope):
+            source = owner[area, product]
+            descent.leaving[product] = area_relief(problem, plan, area, source, product, -1.0)
+
+        for company in range(len(plan.load)):
+            hope = bonus
+            for product in products_in(owner, scope):
+                if owner[area, product] != company:
+                    hope += descent.leaving[product] + descent.shortfall[company, product]
+            if hope > scan["gain"]:
+                _try_move(problem, graph, plan, descent, (area, company, scope), ceiling)
+
+
+@inlined
+def _try_move(
+    problem: Problem,
+    graph: Graph,
+    plan: Plan,
+    descent: Descent,
+    move: tuple[int, int, int],
+    ceiling: float,
+) -> None:
+    area, company, scope = move
+    owner = plan.owner
+    gain = -descent.scan["spread"]
+    for product in products_in(owner, scope):
+        if owner[area, product] != company:
+            arriving = area_relief(problem, plan, area, company, product, 1.0)
+            gain += descent.leaving[product] + arriving
+    if gain + spread(descent, ceiling) <= descent.scan["gain"]:
+        return
+
+    other_splits = plan.splits[0] - is_split(owner, area)
+    for product in products_in(owner, scope):
+        descent.former[product] = owner[area, product]
+        owner[area, product] = company
+    if other_splits + is_split(owner, area) <= problem.max_splits:
+        gain += spread(descent, nearest_fellow(graph, owner, area, ceiling))
+        offer(descent, gain, area, company, scope)
+    for product in products_in(owner, scope):
+        owner[area, product] = descent.former[product]

@@ -1,0 +1,1 @@
+"""The default improvement phase: a weighted tabu search on the conflict graph."""

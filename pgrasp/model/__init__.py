@@ -1,0 +1,1 @@
+"""The problem, the settings and the answer. Imports nothing else of pgrasp."""

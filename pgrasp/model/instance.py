@@ -1,0 +1,119 @@
+"""One territory design problem: the data of the paper's model, (1) to (4)."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from pgrasp.model import limits
+from pgrasp.model.arrays import Array, Floats, Ints
+from pgrasp.model.distances import Distances
+from pgrasp.model.errors import PgraspError, some
+
+DEFAULT_TAU = 0.05
+DEFAULT_BETA = 0.2
+DEFAULT_MAX_SPLITS = "20%"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Areas, companies and tolerances. Get one from `build_instance` or `read_instance`.
+
+    A plan for it is an integer array `plan[area, product]` of indices into `companies`.
+    """
+
+    ids: tuple[str, ...]
+    households: Floats  # w_i
+    quality: Ints  # q_i, as an index into `quality_classes`
+    quality_classes: tuple[str, ...]
+    distances: Distances
+    companies: tuple[str, ...]
+    products: tuple[str, ...]
+    shares: Floats  # MS_k^p, indexed [company, product]
+    tau: float
+    beta: float  # infinite where quality need not follow the shares
+    max_splits: int  # S
+    name: str = "instance"
+    columns: dict[str, Array] = field(default_factory=dict)  # the user's own, for exports
+
+    def __post_init__(self) -> None:
+        _check_names(self.ids, "areas", limits.AREAS)
+        _check_names(self.companies, "companies", limits.COMPANIES)
+        _check_names(self.products, "products", limits.PRODUCTS)
+        _check_names(self.quality_classes, "quality classes", limits.QUALITY_CLASSES)
+        size = self.n_areas * max(self.n_companies, self.n_products)
+        limits.refuse_above(size, limits.AREAS_TIMES_COMPANIES, "areas × companies")
+        _check_amounts(self.households, "households", (self.n_areas,))
+        _check_amounts(self.shares, "shares", (self.n_companies, self.n_products))
+        if not self.households.sum() > 1 / limits.MAGNITUDE:
+            raise PgraspError("households: every area has 0, so there is nothing to share out")
+        if len(self.distances) != self.n_areas:
+            raise PgraspError(f"distances: {len(self.distances)} areas, but {self.n_areas} ids")
+        known = np.isin(self.quality, np.arange(len(self.quality_classes)))
+        if self.quality.shape != (self.n_areas,) or not known.all():
+            raise PgraspError(f"quality: expected a class for each of the {self.n_areas} areas")
+        if not 0 <= self.tau <= limits.MAGNITUDE:
+            raise PgraspError(f"tau must be a finite number, 0 or more, not {self.tau}")
+        if not self.beta >= 0:
+            raise PgraspError(f"beta must be 0 or more, not {self.beta}")
+        if self.max_splits < 0:
+            raise PgraspError(f"max_splits must be 0 or more, not {self.max_splits}")
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name}: {self.size_in_words()}>"
+
+    @property
+    def n_areas(self) -> int:
+        return len(self.ids)
+
+    @property
+    def n_companies(self) -> int:
+        return len(self.companies)
+
+    @property
+    def n_products(self) -> int:
+        return len(self.products)
+
+    def size_in_words(self) -> str:
+        companies = "company" if self.n_companies == 1 else "companies"
+        products = "product" if self.n_products == 1 else "products"
+        return f"{self.n_areas:,} areas, {self.n_companies} {companies}, {self.n_products} {products}"
+
+
+def split_limit(limit: int | str, n_areas: int) -> int:
+    """S, from a count such as 12 or a percentage of the areas such as "20%", rounded down."""
+    text = str(limit).strip()
+    try:
+        percent = text.endswith("%")
+        # Through a float first, so that a huge exponent is refused and not expanded.
+        number = Fraction(repr(float(text.removesuffix("%"))))
+        if number < 0 or (not percent and number.denominator != 1):
+            raise ValueError
+    except ValueError:
+        raise PgraspError(
+            f"max_splits must be a count such as 12 or a percentage such as 20%, not {text!r}"
+        ) from None
+    return min(n_areas, math.floor(number * n_areas / 100 if percent else number))
+
+
+def _check_names(names: tuple[str, ...], what: str, limit: int) -> None:
+    if not names:
+        raise PgraspError(f"the instance has no {what}")
+    limits.refuse_above(len(names), limit, what)
+    if len(set(names)) < len(names):
+        twice = [name for name, count in Counter(names).items() if count > 1]
+        raise PgraspError(f"{what}: {some(twice)} named more than once")
+    if unusable := [name for name in names if not name.strip() or "\0" in name]:
+        raise PgraspError(f"{what}: {some(unusable)} cannot serve as a name")
+
+
+def _check_amounts(values: Floats, what: str, shape: tuple[int, ...]) -> None:
+    if values.shape != shape:
+        raise PgraspError(f"{what}: expected the shape {shape}, got {values.shape}")
+    bad = np.argwhere(~((values >= 0) & (values <= limits.MAGNITUDE)))
+    if len(bad):
+        raise PgraspError(
+            f"{what}{bad[0].tolist()} is {values[tuple(bad[0])]}, not a finite number, 0 or more"
+        )

@@ -1,0 +1,66 @@
+"""What each iteration leaves behind, and the order of plans from better to worse."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pgrasp.model.arrays import Array
+
+TRACE_ROW = np.dtype(
+    [
+        ("iteration", "<i8"),
+        ("constructed_dispersion", "<f8"),
+        ("constructed_infeasibility", "<f8"),
+        ("dispersion", "<f8"),
+        ("infeasibility", "<f8"),
+        ("touching_pairs", "<i4"),
+        ("splits", "<i4"),
+        ("moves", "<i4"),
+        ("rank", "<i4"),
+        ("seconds", "<f8"),
+        ("elapsed", "<f8"),
+    ]
+)
+
+
+class Score(NamedTuple):
+    """Sorts plans from better to worse: a feasible plan beats every infeasible one.
+
+    The earlier iteration wins a tie, so the winner does not depend on the number of ranks.
+    """
+
+    infeasibility: float = math.inf
+    negative_dispersion: float = math.inf
+    touching_pairs: float = math.inf
+    iteration: float = math.inf
+
+    @property
+    def dispersion(self) -> float:
+        return -self.negative_dispersion
+
+    @property
+    def feasible(self) -> bool:
+        return self.infeasibility == 0
+
+    @classmethod
+    def of(cls, row: np.void) -> "Score":
+        return cls(
+            float(row["infeasibility"]),
+            -float(row["dispersion"]),
+            float(row["touching_pairs"]),
+            float(row["iteration"]),
+        )
+
+
+def improvements(rows: Array, incumbent: Score) -> Array:
+    """The rows that, in their order, each set a new best score."""
+    hopeful = rows["infeasibility"] <= incumbent.infeasibility
+    if incumbent.feasible:
+        hopeful &= rows["dispersion"] >= incumbent.dispersion
+    chosen = []
+    for index in np.flatnonzero(hopeful):
+        if (score := Score.of(rows[index])) < incumbent:
+            incumbent = score
+            chosen.append(index)
+    return rows[chosen]

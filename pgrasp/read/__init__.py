@@ -1,0 +1,1 @@
+"""Users' files, as they are, to instances and plans."""

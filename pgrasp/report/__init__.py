@@ -1,0 +1,1 @@
+"""Results in words: the summary, the audit and the HTML page."""

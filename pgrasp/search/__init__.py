@@ -1,0 +1,1 @@
+"""From an instance to a result: neighbour lists, iterations and rounds over ranks."""

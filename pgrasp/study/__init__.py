@@ -1,0 +1,1 @@
+"""The paper's experiments, and their analysis from HDF5 files."""
