@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
 import numpy as np
@@ -13,6 +14,8 @@ from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.distances import Distances
 
 _QUERY_BLOCK = 256
+_PAIRS_A_TASK = 4_000
+_THREADS = 4
 
 
 class Polygons(Distances):
@@ -33,7 +36,7 @@ class Polygons(Distances):
         return len(self.shapes)
 
     def between(self, first: Ints, second: Ints) -> Floats:
-        gaps = shapely.distance(self._flat[first], self._flat[second])
+        gaps = _gaps(self._flat[first], self._flat[second])
         if self._chart is not None:
             apart = gaps > 0
             lines = shapely.shortest_line(self._flat[first[apart]], self._flat[second[apart]])
@@ -61,6 +64,16 @@ class Polygons(Distances):
     def _crowds(self, size: int, count: int) -> Ints:
         centres = shapely.get_coordinates(shapely.centroid(self._flat))
         return Points(centres)._crowds(size, count)
+
+
+def _gaps(ones: Array, others: Array) -> Floats:
+    """Uses threads for many pairs: GEOS releases the GIL, and the other ranks are waiting."""
+    if len(ones) <= _PAIRS_A_TASK:
+        return shapely.distance(ones, others)
+    cuts = range(_PAIRS_A_TASK, len(ones), _PAIRS_A_TASK)
+    with ThreadPoolExecutor(_THREADS) as pool:
+        parts = pool.map(shapely.distance, np.split(ones, cuts), np.split(others, cuts))
+        return np.concatenate(list(parts))
 
 
 def repair(shapes: Array) -> tuple[Array, int]:

@@ -45,14 +45,18 @@ class Parameters:
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
             raise PgraspError(f"time limit must be a positive number, not {self.time_limit}")
 
+    def greediness(self) -> tuple[float, float]:
+        """(α, λ), with the construction's defaults filled in."""
+        alpha, lambda_ = CONSTRUCTIONS[self.construction]
+        return (
+            alpha if self.alpha is None else float(self.alpha),
+            lambda_ if self.lambda_ is None else float(self.lambda_),
+        )
+
     def with_defaults(self) -> "Parameters":
         """These parameters with α, λ and a budget filled in."""
-        alpha, lambda_ = CONSTRUCTIONS[self.construction]
-        filled = replace(
-            self,
-            alpha=alpha if self.alpha is None else float(self.alpha),
-            lambda_=lambda_ if self.lambda_ is None else float(self.lambda_),
-        )
+        alpha, lambda_ = self.greediness()
+        filled = replace(self, alpha=alpha, lambda_=lambda_)
         if self.iterations is not None or self.time_limit is not None:
             return filled
         if self.local_search == "tabu":

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
+from pgrasp.model.wording import summarise
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["proof", "iterations", "time_limit", "pair_limit", "signal", "running"]
@@ -28,11 +29,11 @@ class Result:
     """The best plan of a run. Its figures come from the independent checker."""
 
     status: Status
-    plan: Ints | None  # [area, product], None if infeasibility was proven before any search
-    dispersion: float | None  # infinite if no company has two areas
-    splits: int | None
-    touching_pairs: int | None
-    closest_pair: tuple[str, ...]
+    plan: Ints | None = None  # [area, product], None if infeasibility was proven before any search
+    dispersion: float | None = None  # infinite if no company has two areas
+    splits: int | None = None
+    touching_pairs: int | None = None
+    closest_pair: tuple[str, ...] = ()
     upper_bound: float | None
     proof: Proof
     witness: tuple[str, ...]
@@ -73,8 +74,6 @@ class Result:
 
     def summary(self) -> str:
         """A few lines for a person to read."""
-        from pgrasp.model.wording import summarise
-
         return summarise(self)
 
 

@@ -44,7 +44,12 @@ class Score(NamedTuple):
         return self.infeasibility == 0
 
     @classmethod
-    def of(cls, row: np.void) -> "Score":
+    def of_plan(cls, measures: tuple[float, float, int, int], iteration: int) -> "Score":
+        dispersion, infeasibility, touching_pairs, _splits = measures
+        return cls(infeasibility, -dispersion, touching_pairs, iteration)
+
+    @classmethod
+    def of_row(cls, row: np.void) -> "Score":
         return cls(
             float(row["infeasibility"]),
             -float(row["dispersion"]),
@@ -60,7 +65,7 @@ def improvements(rows: Array, incumbent: Score) -> Array:
         hopeful &= rows["dispersion"] >= incumbent.dispersion
     chosen = []
     for index in np.flatnonzero(hopeful):
-        if (score := Score.of(rows[index])) < incumbent:
+        if (score := Score.of_row(rows[index])) < incumbent:
             incumbent = score
             chosen.append(index)
     return rows[chosen]

@@ -1,0 +1,1 @@
+"""The independent audit of a plan, in plain NumPy. It shares no code with the kernels."""

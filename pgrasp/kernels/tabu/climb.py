@@ -1,0 +1,95 @@
+"""The climb: satisfy the active edges and the balance, record the plan, activate more edges."""
+
+from pgrasp.kernels.graph import Graph
+from pgrasp.kernels.jit import helper, inlined, kernel
+from pgrasp.kernels.plan import Plan, edge_length, infeasibility, next_shared_edge, share_a_company
+from pgrasp.kernels.problem import Problem
+from pgrasp.kernels.tabu.conflicts import activate
+from pgrasp.kernels.tabu.state import Tabu, size
+from pgrasp.kernels.tabu.step import step
+
+
+@kernel
+def climb(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, until_work: int) -> bool:
+    """Returns True once the ceiling or the end of the neighbour lists is reached."""
+    tally = tabu.tally
+    while tally["work"] < until_work:
+        if not step(problem, graph, plan, tabu):
+            closest = next_shared_edge(graph, plan.owner, tally["active"])
+            dispersion = edge_length(graph, closest)
+            tally["best_infeasibility"] = 0
+            tally["best_dispersion"] = dispersion
+            tally["best_touching"] = len(graph.length) if dispersion == 0 else 0
+            _record(plan, tabu)
+            if closest == len(graph.length) or 0 < dispersion >= tally["ceiling"]:
+                return True
+            tally["stride"] = min(1.0, tally["stride"] * tally["t8"])
+            _set_level(graph, plan, tabu)
+        elif tally["steps"] >= tally["retreat_at"]:
+            tally["stride"] *= 0.5
+            _set_level(graph, plan, tabu)
+        elif tally["counting"]:
+            balanced = size(tabu.balance.violated) == 0 and plan.splits[0] <= problem.max_splits
+            if balanced and tally["touching"] < tally["best_touching"]:
+                tally["best_touching"] = tally["touching"]
+                _record(plan, tabu)
+        elif tally["best_infeasibility"] > 0 and tally["delta"] < 0:
+            _record_if_less_infeasible(problem, plan, tabu)
+    return False
+
+
+@kernel
+def aim(graph: Graph, plan: Plan, tabu: Tabu) -> None:
+    """Sets the level anew, after the plan to beat or the ceiling has changed."""
+    _set_level(graph, plan, tabu)
+
+
+@helper
+def _set_level(graph: Graph, plan: Plan, tabu: Tabu) -> None:
+    """Activates the edges that a better plan must satisfy, and a stride more."""
+    tally = tabu.tally
+    feasible = tally["best_infeasibility"] == 0
+    floor = tally["best_dispersion"]
+    least = wanted = 0
+    if feasible and len(graph.length):
+        goal = floor + tally["stride"] * (min(tally["ceiling"], graph.length[-1]) - floor)
+        least = _edges_below(graph, floor, True)
+        wanted = max(least, _edges_below(graph, goal, False))
+    activate(graph, tabu.conflicts, plan.owner, tally["active"], wanted)
+    tally["work"] += 4 * abs(wanted - tally["active"])
+    tally["active"] = wanted
+    patience = int(tally["t5"] * len(plan.owner)) + 1000
+    tally["retreat_at"] = tally["steps"] + patience if wanted > least else 2**62
+    tally["counting"] = feasible and floor == 0 and wanted == least
+    tally["touching"] = 0
+    for edge in range(wanted if tally["counting"] else 0):
+        tally["touching"] += share_a_company(plan.owner, graph.first[edge], graph.second[edge])
+
+
+@inlined
+def _edges_below(graph: Graph, length: float, inclusive: bool) -> int:
+    low, high = 0, len(graph.length)
+    while low < high:
+        middle = (low + high) // 2
+        if graph.length[middle] < length or (inclusive and graph.length[middle] == length):
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@helper
+def _record_if_less_infeasible(problem: Problem, plan: Plan, tabu: Tabu) -> None:
+    violation = infeasibility(problem, plan)
+    tabu.tally["work"] += plan.load.size
+    if 0 < violation < tabu.tally["best_infeasibility"]:
+        tabu.tally["best_infeasibility"] = violation
+        _record(plan, tabu)
+
+
+@inlined
+def _record(plan: Plan, tabu: Tabu) -> None:
+    for index in range(plan.owner.size):
+        tabu.best_owner.flat[index] = plan.owner.flat[index]
+    tabu.tally["found"] = True
+    tabu.tally["work"] += plan.owner.size // 16

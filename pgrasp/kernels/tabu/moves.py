@@ -1,0 +1,118 @@
+"""Shifts and swaps: what they would cost, and how they are made.
+
+A shift hands what `source` has of an area to `target`, for one product or for all. A swap also
+hands what `target` has of a partner to `source`.
+"""
+
+from pgrasp.kernels.graph import Graph
+from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.plan import NOBODY, Plan, assign, held, products_in
+from pgrasp.kernels.problem import HOUSEHOLDS, Problem
+from pgrasp.kernels.tabu.balance import penalty_change, review
+from pgrasp.kernels.tabu.conflicts import announce, fellow_neighbours
+from pgrasp.kernels.tabu.state import Balance, Conflicts, Tabu, include
+from pgrasp.model.arrays import Ints
+
+# (area, source, target, scope)
+Shift = tuple[int, int, int, int]
+
+
+@inlined
+def offer(
+    problem: Problem, plan: Plan, tabu: Tabu, shift: Shift, partner: int, link: int
+) -> None:
+    """Keeps a move if it is the best so far. `link` is the weight of the edge to the partner."""
+    area, source, target, scope = shift
+    tally, cost = tabu.tally, tabu.conflicts.cost
+    leaves, joins, splits = _effect(plan.owner, shift)
+    edges = joins * cost[target, area] - leaves * cost[source, area]
+    if partner != NOBODY:
+        departs, arrives, more_splits = _effect(plan.owner, (partner, target, source, scope))
+        edges += arrives * cost[source, partner] - departs * cost[target, partner]
+        edges -= link * (joins * departs + leaves * arrives)
+        splits += more_splits
+    delta = float(edges)
+    if splits:
+        over = plan.splits[0] - problem.max_splits
+        delta += tally["split_weight"] * (max(over + splits, 0) - max(over, 0))
+    if delta - tabu.balance.penalty[source] - tabu.balance.penalty[target] >= tally["delta"]:
+        return
+    delta += _balance_change(problem, plan, tabu.balance, shift, partner)
+    if delta < tally["delta"]:
+        tally["delta"] = delta
+        tally["area"] = area
+        tally["partner"] = partner
+        tally["source"] = source
+        tally["target"] = target
+        tally["scope"] = scope
+
+
+@inlined
+def _effect(owner: Ints, shift: Shift) -> tuple[int, int, int]:
+    """Whether the area leaves the source and is new to the target, and the change in splits."""
+    n_products = owner.shape[1]
+    if n_products == 1:
+        return 1, 1, 0
+    area, source, target, scope = shift
+    at_source, at_target = held(owner, area, source), held(owner, area, target)
+    moved = at_source if scope < 0 else 1
+    splits = int(at_source == n_products) - int(at_target + moved == n_products)
+    return int(moved == at_source), int(at_target == 0), splits
+
+
+@inlined
+def _balance_change(
+    problem: Problem, plan: Plan, balance: Balance, shift: Shift, partner: int
+) -> float:
+    area, source, target, scope = shift
+    load, change = plan.load, 0.0
+    other = area if partner == NOBODY else partner
+    row, other_row = problem.quality_row[area], problem.quality_row[other]
+    for product in products_in(plan.owner, scope):
+        goes = 1.0 * (plan.owner[area, product] == source)
+        comes = 1.0 * (partner != NOBODY and plan.owner[other, product] == target)
+        step = goes * problem.households[area] - comes * problem.households[other]
+        change += penalty_change(balance, load, (source, product, HOUSEHOLDS), -step)
+        change += penalty_change(balance, load, (target, product, HOUSEHOLDS), step)
+        if not balance.has_quality:
+            continue
+        if row == other_row:
+            goes -= comes
+        else:
+            change += penalty_change(balance, load, (source, product, other_row), comes)
+            change += penalty_change(balance, load, (target, product, other_row), -comes)
+        change += penalty_change(balance, load, (source, product, row), -goes)
+        change += penalty_change(balance, load, (target, product, row), goes)
+    return change
+
+
+@helper
+def make_shift(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, shift: Shift) -> None:
+    area, source, target, scope = shift
+    tally, conflicts = tabu.tally, tabu.conflicts
+    if tally["counting"]:
+        tally["touching"] -= fellow_neighbours(graph, conflicts, plan.owner, area)
+    for product in products_in(plan.owner, scope):
+        if plan.owner[area, product] == source:
+            hand_over(problem, graph, plan, conflicts, (area, product, target))
+    if tally["counting"]:
+        tally["touching"] += fellow_neighbours(graph, conflicts, plan.owner, area)
+    review(tabu.balance, plan.load, source)
+    review(tabu.balance, plan.load, target)
+    tally["work"] += conflicts.degree[area]
+
+
+@helper
+def hand_over(
+    problem: Problem, graph: Graph, plan: Plan, conflicts: Conflicts, to: tuple[int, int, int]
+) -> None:
+    """Sets one (area, product) to a company. The caller reviews the balance afterwards."""
+    area, product, company = to
+    former = plan.owner[area, product]
+    if held(plan.owner, area, company) == 0:
+        announce(graph, conflicts, area, company, 1)
+    assign(problem, plan, area, product, company)
+    if former != NOBODY and held(plan.owner, area, former) == 0:
+        announce(graph, conflicts, area, former, -1)
+    if conflicts.cost[company, area]:
+        include(conflicts.suspects, area)

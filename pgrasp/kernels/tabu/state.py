@@ -1,0 +1,146 @@
+"""Everything that the tabu search keeps between moves."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pgrasp.kernels.graph import Graph
+from pgrasp.kernels.jit import inlined
+from pgrasp.kernels.plan import NOBODY, record
+from pgrasp.kernels.problem import HOUSEHOLDS, Problem, whole_windows
+from pgrasp.model.arrays import Array, Floats, Ints
+
+# How many areas inside and outside a company are tried when its balance is mended.
+INSIDERS = 16
+OUTSIDERS = 32
+
+
+class Conflicts(NamedTuple):
+    """The active edges, which are the shortest, and what sharing a company along them costs."""
+
+    degree: Ints  # [area] how many slots of its list are active
+    weight: Ints  # [slot]
+    cost: Ints  # [company, area] the weight of the area's active edges into the company
+    suspects: Ints  # a set that holds an end of every violated edge
+    heavy: Ints  # a set of the areas that have an edge of weight above 1
+    heat: Ints  # [area] how often one of its edges could not be mended
+
+
+class Balance(NamedTuple):
+    low: Floats  # [company, product, row]
+    high: Floats
+    weight: Floats
+    unit: Floats  # [row] the weight that counts a violation in average areas
+    penalty: Floats  # [company] its weighted violations
+    violated: Ints  # a set of flat indices of (company, product, row)
+    has_quality: bool
+
+
+class Tabu(NamedTuple):
+    tally: Any
+    conflicts: Conflicts
+    balance: Balance
+    frozen_until: Ints  # [area] the step from which it may move again
+    best_owner: Ints
+    sample: Ints  # scratch: the insiders, then the outsiders
+    rng: Array
+
+
+def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
+    """The state for an empty plan, with no active edge."""
+    n_areas = len(problem.households)
+    n_companies, n_products, n_rows = problem.low.shape
+    conflicts = Conflicts(
+        degree=np.zeros(n_areas, np.uint32),
+        weight=np.ones(len(graph.neighbour), np.int32),
+        cost=np.zeros((n_companies, n_areas), np.int32),
+        suspects=_empty_set(n_areas),
+        heavy=_empty_set(n_areas),
+        heat=np.zeros(n_areas, np.int64),
+    )
+    unit = np.ones(n_rows)
+    unit[HOUSEHOLDS] = 1 / problem.households.mean()
+    low, high = whole_windows(problem)
+    balance = Balance(
+        low=low,
+        high=high,
+        weight=np.ones_like(low) * unit,
+        unit=unit,
+        penalty=np.zeros(n_companies),
+        violated=_empty_set(low.size),
+        has_quality=bool(np.isfinite(high[:, :, 1:]).any()),
+    )
+    return Tabu(
+        _new_tally(),
+        conflicts,
+        balance,
+        np.zeros(n_areas, np.int64),
+        np.full((n_areas, n_products), NOBODY, np.int32),
+        np.zeros(INSIDERS + OUTSIDERS, np.int64),
+        rng,
+    )
+
+
+def _new_tally() -> Any:
+    tally = record(
+        steps=np.int64,
+        moves=np.int64,
+        work=np.int64,  # stands in for time, so that runs repeat exactly
+        active=np.int64,  # the number of active edges
+        split_weight=np.float64,
+        # The plan to beat, and whether `best_owner` has beaten it.
+        best_infeasibility=np.float64,
+        best_dispersion=np.float64,
+        best_touching=np.int64,
+        found=np.bool_,
+        ceiling=np.float64,  # no plan has a larger dispersion
+        stride=np.float64,  # how much of the way to the ceiling the next level goes
+        retreat_at=np.int64,  # the step at which a long stride is given up
+        counting=np.bool_,  # the active edges are the touching pairs, and `touching` is kept
+        touching=np.int64,
+        # The best move so far: `area` goes from `source` to `target`, and `partner` back.
+        delta=np.float64,
+        area=np.int64,
+        partner=np.int64,
+        source=np.int64,
+        target=np.int64,
+        scope=np.int64,
+        t0=np.float64, t1=np.float64, t2=np.float64, t3=np.float64, t4=np.float64,
+        t5=np.float64, t6=np.float64, t7=np.float64, t8=np.float64, t9=np.float64,
+    )
+    tally["split_weight"] = 1
+    tally["stride"] = 0.6
+    import os
+    for i, v in enumerate([0.03, 4000, 0.7, 4, 0.0, 5, 2, 1e9, 1.2, 2]):
+        tally[f"t{i}"] = float(os.environ.get(f"T{i}", v))
+    return tally
+
+
+def _empty_set(capacity: int) -> Ints:
+    """Row 0 lists the members and ends with their count. Row 1 has each one's place, plus 1."""
+    return np.zeros((2, capacity + 1), np.int32)
+
+
+@inlined
+def size(members: Ints) -> int:
+    return members[0, members.shape[1] - 1]
+
+
+@inlined
+def include(members: Ints, member: int) -> None:
+    if members[1, member] == 0:
+        count = size(members)
+        members[0, count] = member
+        members[1, member] = members[0, members.shape[1] - 1] = count + 1
+
+
+@inlined
+def exclude(members: Ints, member: int) -> None:
+    place = members[1, member]
+    if place:
+        count = size(members) - 1
+        last = members[0, count]
+        members[0, place - 1] = last
+        members[1, last] = place
+        members[1, member] = 0
+        members[0, members.shape[1] - 1] = count

@@ -1,0 +1,100 @@
+"""The one module that imports mpi4py.
+
+Collectives are non-blocking and polled with short sleeps, because a rank that spins in a blocking
+one takes the core from the rank that it waits for.
+"""
+
+import pickle
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+from mpi4py import MPI
+
+from pgrasp.model.errors import PgraspError
+from pgrasp.model.trace import Score
+from pgrasp.parallel.world import Standing, T, World
+
+_FAULT = 3
+_FIELDS = len(Score._fields) + len(Standing._fields) - 1
+_SPIN_SECONDS = 100e-6
+_LONGEST_SLEEP = 0.005
+
+
+class MpiWorld(World):
+    def __init__(self, comm: Any = None) -> None:
+        self._comm = MPI.COMM_WORLD if comm is None else comm
+        self.rank, self.size = self._comm.Get_rank(), self._comm.Get_size()
+        self.library = " ".join(MPI.Get_library_version().splitlines()[0].strip("\0").split())
+
+    def broadcast(self, value: T, root: int = 0) -> T:
+        payload = pickle.dumps(value, protocol=5) if self.rank == root else b""
+        size = np.array([len(payload)])
+        _wait(self._comm.Ibcast(size, root))
+        if self.rank == root:
+            _wait(self._comm.Ibcast(payload, root))
+            return value
+        received = bytearray(size[0])
+        _wait(self._comm.Ibcast(received, root))
+        return pickle.loads(received)
+
+    def gather(self, value: T) -> list[T]:
+        payload = pickle.dumps(value, protocol=5)
+        size, sizes = np.array([len(payload)]), np.zeros(self.size if self.is_root else 0, int)
+        _wait(self._comm.Igather(size, sizes if self.is_root else None))
+        received = np.empty(sizes.sum(), np.uint8)
+        _wait(self._comm.Igatherv(payload, [received, sizes, MPI.BYTE] if self.is_root else None))
+        return [pickle.loads(part.data) for part in np.split(received, sizes.cumsum())[:-1]]
+
+    def allreduce(self, standing: Standing) -> Standing:
+        datatype, merge = _reduction()
+        mine, merged = _pack(standing), np.empty(_FIELDS)
+        _wait(self._comm.Iallreduce([mine, 1, datatype], [merged, 1, datatype], merge))
+        return _unpack(merged)
+
+    @contextmanager
+    def aborting_on_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except PgraspError:
+            raise
+        except (Exception, KeyboardInterrupt) as fault:
+            if self.size == 1:
+                raise
+            place = traceback.extract_tb(fault.__traceback__)[-1]
+            message = f"rank {self.rank} failed in {place.name}: {type(fault).__name__}: {fault}"
+            print(f"pgrasp: error: {message}", file=sys.stderr, flush=True)
+            time.sleep(0.1)  # the launcher drops output that is still on its way
+            self._comm.Abort(_FAULT)
+
+
+def _wait(request: MPI.Request) -> None:
+    started = time.perf_counter()
+    while not request.Test():
+        waited = time.perf_counter() - started
+        if waited > _SPIN_SECONDS:
+            time.sleep(min(waited / 50, _LONGEST_SLEEP))
+
+
+@cache
+def _reduction() -> tuple[MPI.Datatype, MPI.Op]:
+    def merge(incoming: Any, kept: Any, _: MPI.Datatype) -> None:
+        result = np.frombuffer(kept)
+        result[:] = _pack(_unpack(np.frombuffer(incoming)).merged(_unpack(result)))
+
+    # As one element, so that the library never hands the operation a part of it.
+    return MPI.DOUBLE.Create_contiguous(_FIELDS).Commit(), MPI.Op.Create(merge, commute=True)
+
+
+def _pack(standing: Standing) -> Any:
+    return np.array([*standing.score, *standing[1:]], np.float64)
+
+
+def _unpack(values: Any) -> Standing:
+    *score, rank, seconds, signalled, cut_short = values.tolist()
+    return Standing(Score(*score), int(rank), seconds, bool(signalled), bool(cut_short))

@@ -1,0 +1,72 @@
+"""The ranks of a job, as the rest of pgrasp sees them. This one has a single rank and no MPI."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, TypeVar
+
+from pgrasp.model.errors import PgraspError
+from pgrasp.model.trace import Score
+
+T = TypeVar("T")
+
+
+class Standing(NamedTuple):
+    """What the ranks reduce after a round: the best score with its rank, and the rest by max."""
+
+    score: Score
+    rank: int
+    seconds: float
+    signalled: bool
+    cut_short: bool
+
+    def merged(self, other: "Standing") -> "Standing":
+        return Standing(
+            *min((self.score, self.rank), (other.score, other.rank)),
+            max(self.seconds, other.seconds),
+            self.signalled or other.signalled,
+            self.cut_short or other.cut_short,
+        )
+
+
+class World:
+    rank = 0
+    size = 1
+    library = "none"
+
+    @property
+    def is_root(self) -> bool:
+        return self.rank == 0
+
+    def broadcast(self, value: T, root: int = 0) -> T:
+        return value
+
+    def gather(self, value: T) -> list[T]:
+        """Every rank's value on rank 0, and nothing on the others."""
+        return [value]
+
+    def allreduce(self, standing: Standing) -> Standing:
+        return standing
+
+    @contextmanager
+    def aborting_on_faults(self) -> Iterator[None]:
+        """Ends all ranks if one fails, since the others would wait for it for ever."""
+        yield
+
+    def from_root(self, task: Callable[[], T]) -> T:
+        """Runs `task` on rank 0. All ranks get its value, or all raise its PgraspError."""
+        value, message = None, None
+        if self.is_root:
+            try:
+                value = task()
+            except PgraspError as error:
+                message = str(error)
+        value, message = self.broadcast((value, message))
+        if message is not None:
+            raise PgraspError(message)
+        return value  # type: ignore[return-value]
+
+    def on_root(self, task: Callable[[], T]) -> T | None:
+        """Like `from_root`, but the value stays on rank 0."""
+        kept: list[T] = []
+        self.from_root(lambda: kept.append(task()))
+        return kept[0] if kept else None

@@ -1,0 +1,113 @@
+"""The default iteration: build or partly rebuild a plan, then climb by tabu search."""
+
+import os
+import numpy as np
+
+from pgrasp.kernels.graph import Graph
+from pgrasp.kernels.paper.construct import PROCEDURES, construct
+from pgrasp.kernels.paper.greedy import make_greedy
+from pgrasp.kernels.plan import Plan, empty_plan, load_plan, measure
+from pgrasp.kernels.problem import Problem
+from pgrasp.kernels.rng import reseed
+from pgrasp.kernels.tabu.climb import aim, climb
+from pgrasp.kernels.tabu.rebuild import adopt, rebuild
+from pgrasp.kernels.tabu.state import make_tabu
+from pgrasp.model.arrays import Ints
+from pgrasp.model.parameters import Parameters
+from pgrasp.model.trace import TRACE_ROW, Score
+from pgrasp.search.rounds import Clock, Incumbent, Outcome
+
+# An iteration's work doubles from the first to the most, which takes about a tenth of a second.
+_FIRST_WORK = 2_000_000
+_MOST_WORK = 32_000_000
+_WORK_PER_AREA = 1_000
+_WORK_A_CALL = 8_000_000
+_FEWEST_REBUILT = int(os.environ.get("RB", 4))
+
+
+class TabuMethod:
+    """A rank's working plan and weights live on from one iteration to the next."""
+
+    def __init__(self, problem: Problem, graph: Graph, parameters: Parameters) -> None:
+        self._problem, self._graph = problem, graph
+        self._plan, self._scratch = empty_plan(problem), empty_plan(problem)
+        self._greedy = make_greedy(problem, graph, *parameters.greediness())
+        self._tabu = make_tabu(problem, graph, self._greedy.rng)
+        self._state = problem, graph, self._plan, self._tabu
+        self._seed = int(parameters.seed)
+        self._procedure = PROCEDURES[parameters.construction]
+        self._best = Incumbent()
+        self._done = self._fruitless = 0
+
+    @property
+    def heat(self) -> Ints:
+        """For each area, how often one of its conflicts could not be mended."""
+        return self._tabu.conflicts.heat
+
+    def run(self, iterations: range, incumbent: Incumbent, ceiling: float, clock: Clock) -> Outcome:
+        rows = [self._iterate(iteration, incumbent, ceiling, clock) for iteration in iterations]
+        return Outcome(np.array(rows, TRACE_ROW), self._best)
+
+    def load_kernels(self) -> None:
+        """Calls each kernel once."""
+        self.run(range(2), Incumbent(), 1.0, Clock(limit=0.0))
+        load_plan(self._problem, self._scratch, self._plan.owner)
+
+    def _iterate(
+        self, iteration: int, incumbent: Incumbent, ceiling: float, clock: Clock
+    ) -> tuple[float, ...]:
+        started, tally = clock.elapsed(), self._tabu.tally
+        moves_before, known = tally["moves"], self._best.score
+        reseed(self._tabu.rng, self._seed, iteration)
+        self._start_from(incumbent)
+        constructed = self._consider(self._plan, iteration)
+        if self._best.score != known or ceiling != tally["ceiling"]:
+            self._aim(ceiling)
+
+        work = min(_FIRST_WORK << min(self._done, 16), _MOST_WORK)
+        until = tally["work"] + max(work, _WORK_PER_AREA * len(self._plan.owner))
+        tally["found"] = False
+        while tally["work"] < until:
+            if climb(*self._state, min(until, tally["work"] + _WORK_A_CALL)) or clock.must_stop():
+                break
+
+        seen = [constructed]
+        if tally["found"]:
+            load_plan(self._problem, self._scratch, self._tabu.best_owner)
+            seen.append(self._consider(self._scratch, iteration))
+        recorded = self._best.score
+        seen.append(self._consider(self._plan, iteration))
+        if self._best.score != recorded:
+            self._aim(ceiling)
+        final = min(seen, key=lambda measures: Score.of_plan(measures, iteration))
+        self._done += 1
+        self._fruitless = 0 if self._best.score != known else self._fruitless + 1
+        now, moves = clock.elapsed(), tally["moves"] - moves_before
+        return (iteration, *constructed[:2], *final, moves, 0, now - started, now)
+
+    def _start_from(self, incumbent: Incumbent) -> None:
+        if incumbent.owner is not None and incumbent.score < self._best.score:
+            self._best = incumbent
+            adopt(*self._state, incumbent.owner)
+        elif self._done == 0:
+            construct(self._problem, self._graph, self._scratch, self._greedy, self._procedure)
+            adopt(*self._state, self._scratch.owner)
+        else:
+            # 1, 2, 1, 4, 1, 2, 1, 8, ...: the longer nothing is gained, the more is rebuilt.
+            scale = max(self._fruitless & -self._fruitless, 1)
+            rebuild(*self._state, self._greedy, _FEWEST_REBUILT * scale)
+
+    def _consider(self, plan: Plan, iteration: int) -> tuple[float, float, int, int]:
+        """Measures a plan, and keeps it if it is the best so far."""
+        measures = measure(self._problem, self._graph, plan)
+        if (score := Score.of_plan(measures, iteration)) < self._best.score:
+            self._best = Incumbent(score, plan.owner.copy())
+        return measures
+
+    def _aim(self, ceiling: float) -> None:
+        tally, score = self._tabu.tally, self._best.score
+        tally["best_infeasibility"] = score.infeasibility
+        tally["best_dispersion"] = score.dispersion
+        tally["best_touching"] = score.touching_pairs
+        tally["ceiling"] = ceiling
+        aim(self._graph, self._plan, self._tabu)

@@ -1,0 +1,58 @@
+"""Compiles or loads the kernels before the clock starts, by solving a toy problem."""
+
+import sys
+import time
+from contextlib import suppress
+
+import numpy as np
+
+from pgrasp.kernels.clique import make_clique_search, tighten
+from pgrasp.kernels.graph import make_graph, sort_pairs
+from pgrasp.kernels.jit import cache_folder
+from pgrasp.kernels.problem import Problem
+from pgrasp.model.distances import Pairs
+from pgrasp.model.parameters import Parameters
+from pgrasp.parallel.world import World
+from pgrasp.search.paper import PaperMethod
+from pgrasp.search.rounds import Clock, Incumbent
+from pgrasp.search.tabu import TabuMethod
+
+_loaded: set[bool] = set()
+
+
+def warm_up(world: World, tabu: bool) -> None:
+    """Rank 0 compiles while the others wait, and then they load its work."""
+    world.from_root(_compile_once)
+    _load(tabu)
+    world.gather(None)
+
+
+def _compile_once() -> None:
+    folder = cache_folder()
+    if _loaded or (folder and (folder / "complete").exists()):
+        return
+    again = "This happens once." if folder else "No cache folder is writable: set NUMBA_CACHE_DIR."
+    print(f"Compiling the kernels. {again}", file=sys.stderr, flush=True)
+    started = time.perf_counter()
+    _load(tabu=False)
+    _load(tabu=True)
+    if folder:
+        with suppress(OSError):
+            (folder / "complete").touch()
+    print(f"Compiled in {time.perf_counter() - started:.0f} s.", file=sys.stderr, flush=True)
+
+
+def _load(tabu: bool) -> None:
+    if tabu in _loaded:
+        return
+    window = np.full((2, 1, 2), 2.0)
+    problem = Problem(np.ones(4), np.ones(4, np.uint32), window, window, window, 0)
+    first, second = np.triu_indices(4, 1)
+    graph = make_graph(4, sort_pairs(Pairs(first, second, 1.0 * (second - first))), np.inf)
+    tighten(graph, make_clique_search(graph, np.arange(3), 2.0), np.arange(4), 0)
+    if tabu:
+        TabuMethod(problem, graph, Parameters()).load_kernels()
+    else:
+        method = PaperMethod(problem, graph, Parameters(local_search="ls3"))
+        method.run(range(1), Incumbent(), np.inf, Clock())
+    _loaded.add(tabu)

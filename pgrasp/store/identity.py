@@ -1,0 +1,43 @@
+"""What a run was made from: the instance's fingerprint, and the software."""
+
+import hashlib
+import platform
+import sys
+from datetime import UTC, datetime
+from typing import Any
+
+import h5py
+import numpy as np
+
+from pgrasp.geometry.packing import pack
+from pgrasp.model.instance import Instance
+from pgrasp.version import __version__
+
+
+def fingerprint(instance: Instance) -> str:
+    """Equal for instances that pose the same problem, whatever their names and extra columns."""
+    digest = hashlib.sha256()
+    names = instance.ids, instance.companies, instance.products
+    limits = float(instance.tau), float(instance.beta), int(instance.max_splits)
+    digest.update(ascii((names, limits)).encode())
+    arrays = instance.households, instance.quality.astype("<i8"), instance.shares
+    for part in (*arrays, *pack(instance.distances).values()):
+        digest.update(part.encode() if isinstance(part, str) else part.tobytes())
+    return digest.hexdigest()
+
+
+def provenance(instance: Instance, ranks: int, mpi_library: str) -> dict[str, Any]:
+    loaded = {name: sys.modules.get(name) for name in ("numba", "mpi4py", "shapely")}
+    return {
+        "pgrasp": __version__,
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "h5py": h5py.__version__,
+        "hdf5": h5py.version.hdf5_version,
+        **{name: module.__version__ for name, module in loaded.items() if module},
+        "mpi_library": mpi_library,
+        "ranks": ranks,
+        "platform": f"{platform.system()} {platform.machine()}",
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "fingerprint": fingerprint(instance),
+    }

@@ -1,0 +1,116 @@
+"""Replaces an HDF5 file again and again, so that a kill or a full disk leaves the last good one.
+
+Each version is written under a hidden name and renamed into place. To spare a long trace from
+being copied every time, the version before the last is kept, brought up to date and used again.
+"""
+
+import fcntl
+import io
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import h5py
+
+from pgrasp.store import files
+from pgrasp.store.schema import LIBRARY_VERSIONS
+
+# Below this size a copy is cheap, and it never disturbs a reader who takes no lock.
+_COPY_UP_TO_BYTES = 16_000_000
+
+
+class Publisher:
+    def __init__(self, path: Path, continued: bool = False) -> None:
+        self._path = path
+        # Held open, so that this job goes on from its own file whatever happens to the name.
+        self._current: BinaryIO | None = path.open("rb") if continued else None
+        self._spare: Path | None = None
+
+    @contextmanager
+    def next_version(self) -> Iterator[h5py.File]:
+        """Yields the last version or the one before it, or an empty file at first."""
+        with files.explaining_write_errors(self._path):
+            draft = self._take_spare() or files.draft_name(self._path)
+            try:
+                with _editing(draft, self._current) as file:
+                    yield file
+                published = draft.open("rb")
+                self._keep_as_spare()
+                self._close_current()
+                self._current = published
+                files.put_in_place(draft, self._path)
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def close(self) -> None:
+        self._close_current()
+        if self._spare:
+            self._spare.unlink(missing_ok=True)
+
+    def _close_current(self) -> None:
+        if self._current:
+            self._current.close()
+
+    def _keep_as_spare(self) -> None:
+        if self._current and (status := os.fstat(self._current.fileno())).st_size > _COPY_UP_TO_BYTES:
+            spare = files.draft_name(self._path)
+            with suppress(OSError):
+                spare.hardlink_to(self._path.resolve())
+                self._spare = spare
+                if not os.path.samestat(status, spare.stat()):
+                    self._spare = None
+                    spare.unlink()
+
+    def _take_spare(self) -> Path | None:
+        """The spare, unless a reader still has it open or has linked it elsewhere."""
+        spare, self._spare = self._spare, None
+        if spare is None:
+            return None
+        with suppress(OSError), spare.open("r+b") as stream:
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if spare.stat().st_nlink == 1:
+                return spare
+        spare.unlink(missing_ok=True)
+        return None
+
+
+@contextmanager
+def _editing(draft: Path, original: BinaryIO | None) -> Iterator[h5py.File]:
+    if original and not draft.exists():
+        original.seek(0)
+        with draft.open("xb") as copy:
+            shutil.copyfileobj(original, copy)
+    mode = "r+" if original else "w"
+    with _PatientFile(draft, "r+" if original else "x+") as stream:
+        try:
+            with h5py.File(stream, mode, libver=LIBRARY_VERSIONS) as file:
+                yield file
+        finally:
+            if stream.failure:
+                raise stream.failure
+
+
+class _PatientFile(io.FileIO):
+    """Holds back a write error until HDF5 has closed the file, since HDF5 may crash on one."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        try:
+            while rest and not self.failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return 0

@@ -1,0 +1,76 @@
+"""Opens the HDF5 files that pgrasp wrote, also while a run is still writing them."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from pgrasp.model.errors import PgraspError, naming
+from pgrasp.model.instance import Instance
+from pgrasp.model.parameters import Parameters
+from pgrasp.model.result import Result, Run
+from pgrasp.model.trace import TRACE_ROW
+from pgrasp.store import schema
+
+
+def load_run(path: str | os.PathLike[str], *, trace: bool = True) -> Run:
+    """Everything in a run's file. `trace=False` leaves a long trace on the disk."""
+    path = Path(path)
+    with _opened(path, run=True) as file, naming(path):
+        run = Run(
+            instance=schema.read_instance(file),
+            parameters=schema.read_parameters(file),
+            result=schema.read_result(file, path),
+            trace=schema.read_rows(file, "trace") if trace else np.zeros(0, TRACE_ROW),
+            history=schema.read_rows(file, "history"),
+            provenance=schema.read_provenance(file),
+        )
+        _check_consistent(run.instance, run.result)
+        return run
+
+
+def load_instance(path: Path) -> Instance:
+    with _opened(path, run=False) as file, naming(path):
+        return schema.read_instance(file)
+
+
+def load_outline(path: Path) -> tuple[Parameters, Result, dict[str, object], float]:
+    """A run without its instance: parameters, result, provenance and its iterations' seconds."""
+    with _opened(path, run=True) as file, naming(path):
+        seconds = float(schema.read_rows(file, "trace")["seconds"].sum())
+        settings = schema.read_parameters(file)
+        return settings, schema.read_result(file, path), schema.read_provenance(file), seconds
+
+
+@contextmanager
+def _opened(path: Path, run: bool) -> Iterator[h5py.File]:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise PgraspError(f"{path}: {error.strerror}") from None
+    try:
+        with h5py.File(path, "r", locking="best-effort") as file:
+            schema.check_format(file, path)
+            if run and not schema.is_run(file):
+                raise PgraspError(f"{path}: holds an instance, but no run; solve it first")
+            yield file
+    except PgraspError:
+        raise
+    except Exception as error:
+        # A damaged file can fail in HDF5, NumPy, GEOS or the text decoder, each in its own way.
+        raise PgraspError(f"{path}: truncated, damaged or not an HDF5 file ({error})") from None
+
+
+def _check_consistent(instance: Instance, result: Result) -> None:
+    plan = result.plan
+    if plan is not None and not (
+        plan.shape == (instance.n_areas, instance.n_products)
+        and plan.dtype.kind in "iu"
+        and 0 <= plan.min() <= plan.max() < instance.n_companies
+    ):
+        raise ValueError("the plan does not fit the instance")
+    if not set(instance.ids).issuperset(result.witness + result.closest_pair):
+        raise ValueError("the result names unknown areas")

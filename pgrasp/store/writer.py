@@ -1,0 +1,101 @@
+"""Writes instances and runs. Only the rows of the last two checkpoints stay in memory."""
+
+import json
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pgrasp.model.arrays import Array
+from pgrasp.model.errors import PgraspError
+from pgrasp.model.instance import Instance
+from pgrasp.model.parameters import Parameters
+from pgrasp.model.result import Result, Run
+from pgrasp.model.trace import TRACE_ROW
+from pgrasp.store import files, schema
+from pgrasp.store.identity import fingerprint
+from pgrasp.store.publisher import Publisher
+from pgrasp.store.reader import load_run
+from pgrasp.store.target import Target
+
+_BUDGETS = ("iterations", "time_limit")
+
+
+class RunWriter:
+    def __init__(
+        self,
+        path: Path,
+        instance: Instance,
+        parameters: Parameters,
+        provenance: dict[str, Any],
+        resumed: Run | None,
+    ) -> None:
+        self.path, self.resumed = path, resumed
+        self._instance, self._parameters, self._provenance = instance, parameters, provenance
+        self._publisher = Publisher(path, continued=resumed is not None)
+        self._has_instance = resumed is not None
+        self._saved_last = np.zeros(0, TRACE_ROW)
+        self._unsaved: list[Array] = []
+
+    def add_trace(self, rows: Array) -> None:
+        self._unsaved.append(rows)
+
+    def publish(self, result: Result, history: Array) -> None:
+        rows = np.concatenate([self._saved_last, *self._unsaved])
+        with self._publisher.next_version() as file:
+            if not self._has_instance:
+                schema.write_instance(file, self._instance)
+            schema.write_settings(file, self._parameters, self._provenance)
+            schema.write_rows(file, "trace", rows, result.iterations)
+            schema.write_rows(file, "history", history, len(history))
+            schema.write_result(file, result)
+        self._has_instance = True
+        self._saved_last, self._unsaved = rows[len(self._saved_last) :].copy(), []
+
+    def close(self) -> None:
+        self._publisher.close()
+
+
+@contextmanager
+def writing_run(
+    target: Target, instance: Instance, parameters: Parameters, provenance: dict[str, Any]
+) -> Iterator[RunWriter]:
+    """Claims the target for this job, and loads what there is to resume."""
+    path = target.path
+    assert path is not None
+    files.refuse_to_replace(path, overwrite=True)
+    with files.locked(path):
+        files.refuse_to_replace(path, target.resume or target.overwrite, "--resume or --overwrite")
+        resumed = load_run(path, trace=False) if target.resume and path.exists() else None
+        if resumed:
+            same = fingerprint(resumed.instance) == provenance["fingerprint"]
+            check_resumable(resumed.parameters, resumed.result, parameters, same)
+            earlier = json.loads(resumed.provenance.pop("earlier_starts", "[]"))
+            provenance = provenance | {"earlier_starts": json.dumps([*earlier, resumed.provenance])}
+        with closing(RunWriter(path, instance, parameters, provenance, resumed)) as writer:
+            yield writer
+
+
+def check_resumable(
+    stored: Parameters, result: Result, wanted: Parameters, same_instance: bool
+) -> None:
+    """Everything must agree but the budgets, which may grow."""
+    advice = "choose another output, or start afresh with --overwrite"
+    if not same_instance:
+        raise PgraspError(f"{result.output}: holds a run of another instance or tolerance; {advice}")
+    for name, value in vars(wanted).items():
+        if name not in _BUDGETS and value != getattr(stored, name):
+            option = f"--{name.strip('_').replace('_', '-')} {getattr(stored, name)}"
+            raise PgraspError(f"{result.output}: was run with {option}, not {value}; {advice}")
+    if wanted.iterations is not None and wanted.iterations < result.iterations:
+        raise PgraspError(
+            f"{result.output}: has {result.iterations:,} iterations already, "
+            f"more than --iterations {wanted.iterations}; {advice}"
+        )
+
+
+def save_instance(instance: Instance, path: Path) -> None:
+    with closing(Publisher(path)) as publisher, publisher.next_version() as file:
+        schema.write_instance(file, instance)
