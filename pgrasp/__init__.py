@@ -1,0 +1,63 @@
+"""Maximum dispersion territory design by parallel multi-start GRASP.
+
+The names below are the public interface. Everything else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pgrasp.version import __version__
+
+if TYPE_CHECKING:
+    from pgrasp.checker.audit import Audit
+    from pgrasp.checker.check import check
+    from pgrasp.generate.recipe import generate_instance
+    from pgrasp.model.errors import PgraspError
+    from pgrasp.model.instance import Instance
+    from pgrasp.model.parameters import Parameters
+    from pgrasp.model.result import Result, Run
+    from pgrasp.plots.draw import plot
+    from pgrasp.read.arrays import build_instance
+    from pgrasp.read.instance import read_instance
+    from pgrasp.read.plan import read_plan
+    from pgrasp.report.page import html_report
+    from pgrasp.search.solve import solve
+    from pgrasp.store.reader import load_run
+    from pgrasp.study.report import study_report
+    from pgrasp.write.export import export_plan
+
+# Imported on first use, so that no command or rank pays for libraries that it does not need.
+_HOMES = {
+    "Audit": "checker.audit",
+    "Instance": "model.instance",
+    "Parameters": "model.parameters",
+    "PgraspError": "model.errors",
+    "Result": "model.result",
+    "Run": "model.result",
+    "build_instance": "read.arrays",
+    "check": "checker.check",
+    "export_plan": "write.export",
+    "generate_instance": "generate.recipe",
+    "html_report": "report.page",
+    "load_run": "store.reader",
+    "plot": "plots.draw",
+    "read_instance": "read.instance",
+    "read_plan": "read.plan",
+    "solve": "search.solve",
+    "study_report": "study.report",
+}
+__all__ = [
+    "Audit", "Instance", "Parameters", "PgraspError", "Result", "Run", "__version__",
+    "build_instance", "check", "export_plan", "generate_instance", "html_report", "load_run",
+    "plot", "read_instance", "read_plan", "solve", "study_report",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pgrasp' has no attribute {name!r}")
+    return getattr(import_module(f"pgrasp.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

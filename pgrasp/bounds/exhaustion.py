@@ -12,7 +12,7 @@ _MOST_CELLS = 4_000_000
 
 
 def no_plan_separates(windows: Windows, max_splits: int, edges: Ints) -> bool:
-    """Whether no feasible plan keeps the ends of all `edges` apart. False if it is too much work."""
+    """Whether no feasible plan keeps the ends of all `edges` apart. False if that is too costly."""
     amounts, low, high = windows
     n_companies, n_products, _ = low.shape
     if len(amounts) > _MOST_AREAS or n_companies**n_products * low.size > _MOST_CELLS // 100:

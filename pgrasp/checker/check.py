@@ -19,7 +19,7 @@ SLACK = 1e-10
 
 def check(instance: Instance, plan: ArrayLike) -> Audit:
     """Audits `plan[area, product]`, which holds indices into `instance.companies`."""
-    owner = _checked_plan(instance, plan)
+    owner = checked_plan(instance, plan)
     company_dispersion = dict.fromkeys(instance.companies, math.inf)
     closest: tuple[float, tuple[int, ...]] = math.inf, ()
     touching = [np.zeros(0, np.int64)]
@@ -44,7 +44,7 @@ def check(instance: Instance, plan: ArrayLike) -> Audit:
     )
 
 
-def _checked_plan(instance: Instance, plan: ArrayLike) -> Ints:
+def checked_plan(instance: Instance, plan: ArrayLike) -> Ints:
     shape = instance.n_areas, instance.n_products
     try:
         owner = np.asarray(plan)

@@ -41,7 +41,9 @@ def make_clique_search(graph: Graph, witness: Ints, diameter: float) -> CliqueSe
         np.zeros(n_areas, np.bool_),
         np.full(n_areas, NOBODY, np.int32),
         np.zeros(capacity, np.int64),
-        *(np.zeros((rows, words), np.uint64) for rows in (capacity, size, size)),
+        np.zeros((capacity, words), np.uint64),
+        np.zeros((size, words), np.uint64),
+        np.zeros((size, words), np.uint64),
         np.zeros(words, np.uint64),
         np.zeros(size, np.int64),
     )

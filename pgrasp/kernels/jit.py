@@ -41,6 +41,10 @@ def inlined(function: Function) -> Function:
     return register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+# Helpers are compiled again for each integer type, so values from narrow arrays pass through this.
+wide: Callable[[Any], int] = numba.int64
+
+
 @cache
 def cache_folder() -> Path | None:
     """A writable folder named after all kernel sources: numba alone misses changes to callees."""

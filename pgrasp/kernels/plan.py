@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, kernel
+from pgrasp.kernels.jit import helper, inlined, kernel, wide
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.model.arrays import Floats, Ints
 
@@ -60,15 +60,20 @@ def held(owner: Ints, area: int, company: int) -> int:
 
 @inlined
 def is_split(owner: Ints, area: int) -> int:
-    return int(held(owner, area, owner[area, 0]) != owner.shape[1])
+    return int(held(owner, area, wide(owner[area, 0])) != owner.shape[1])
 
 
 @inlined
 def share_a_company(owner: Ints, one: int, other: int) -> bool:
     count = 0
     for product in range(owner.shape[1]):
-        count += held(owner, other, owner[one, product])
+        count += held(owner, other, wide(owner[one, product]))
     return count > 0
+
+
+@inlined
+def is_shared(graph: Graph, owner: Ints, edge: int) -> bool:
+    return share_a_company(owner, wide(graph.first[edge]), wide(graph.second[edge]))
 
 
 @inlined
@@ -80,7 +85,7 @@ def outside(amount: float, low: float, high: float) -> float:
 def next_shared_edge(graph: Graph, owner: Ints, start: int) -> int:
     """The first edge from `start` on that lies within a territory, or the number of edges."""
     for edge in range(start, len(graph.length)):
-        if share_a_company(owner, graph.first[edge], graph.second[edge]):
+        if is_shared(graph, owner, edge):
             return edge
     return len(graph.length)
 
@@ -112,7 +117,7 @@ def measure(problem: Problem, graph: Graph, plan: Plan) -> tuple[float, float, i
     for edge in range(closest, len(graph.length)):
         if graph.length[edge] > 0:
             break
-        touching += share_a_company(plan.owner, graph.first[edge], graph.second[edge])
+        touching += is_shared(graph, plan.owner, edge)
     return edge_length(graph, closest), infeasibility(problem, plan), touching, plan.splits[0]
 
 
@@ -120,4 +125,4 @@ def measure(problem: Problem, graph: Graph, plan: Plan) -> tuple[float, float, i
 def load_plan(problem: Problem, plan: Plan, owner: Ints) -> None:
     for area in range(owner.shape[0]):
         for product in range(owner.shape[1]):
-            assign(problem, plan, area, product, owner[area, product])
+            assign(problem, plan, area, product, wide(owner[area, product]))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +11,7 @@ from pgrasp.model import limits
 from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.distances import Distances
 from pgrasp.model.errors import PgraspError, some
+from pgrasp.model.wording import counted
 
 DEFAULT_TAU = 0.05
 DEFAULT_BETA = 0.2
@@ -37,6 +38,7 @@ class Instance:
     max_splits: int  # S
     name: str = "instance"
     columns: dict[str, Array] = field(default_factory=dict)  # the user's own, for exports
+    notes: tuple[str, ...] = ()  # how the input was understood
 
     def __post_init__(self) -> None:
         _check_names(self.ids, "areas", limits.AREAS)
@@ -45,8 +47,8 @@ class Instance:
         _check_names(self.quality_classes, "quality classes", limits.QUALITY_CLASSES)
         size = self.n_areas * max(self.n_companies, self.n_products)
         limits.refuse_above(size, limits.AREAS_TIMES_COMPANIES, "areas × companies")
-        _check_amounts(self.households, "households", (self.n_areas,))
-        _check_amounts(self.shares, "shares", (self.n_companies, self.n_products))
+        check_amounts(self.households, "households", (self.n_areas,))
+        check_amounts(self.shares, "shares", (self.n_companies, self.n_products))
         if not self.households.sum() > 1 / limits.MAGNITUDE:
             raise PgraspError("households: every area has 0, so there is nothing to share out")
         if len(self.distances) != self.n_areas:
@@ -76,10 +78,27 @@ class Instance:
     def n_products(self) -> int:
         return len(self.products)
 
+    def with_tolerances(
+        self,
+        tau: float | None = None,
+        beta: float | None = None,
+        max_splits: int | str | None = None,
+    ) -> "Instance":
+        """A copy in which the tolerances that are not None are changed."""
+        return replace(
+            self,
+            tau=self.tau if tau is None else float(tau),
+            beta=self.beta if beta is None else float(beta),
+            max_splits=split_limit(
+                self.max_splits if max_splits is None else max_splits, self.n_areas
+            ),
+        )
+
     def size_in_words(self) -> str:
-        companies = "company" if self.n_companies == 1 else "companies"
-        products = "product" if self.n_products == 1 else "products"
-        return f"{self.n_areas:,} areas, {self.n_companies} {companies}, {self.n_products} {products}"
+        companies = counted(self.n_companies, "company", "companies")
+        return (
+            f"{counted(self.n_areas, 'area')}, {companies}, {counted(self.n_products, 'product')}"
+        )
 
 
 def split_limit(limit: int | str, n_areas: int) -> int:
@@ -109,7 +128,7 @@ def _check_names(names: tuple[str, ...], what: str, limit: int) -> None:
         raise PgraspError(f"{what}: {some(unusable)} cannot serve as a name")
 
 
-def _check_amounts(values: Floats, what: str, shape: tuple[int, ...]) -> None:
+def check_amounts(values: Floats, what: str, shape: tuple[int, ...]) -> None:
     if values.shape != shape:
         raise PgraspError(f"{what}: expected the shape {shape}, got {values.shape}")
     bad = np.argwhere(~((values >= 0) & (values <= limits.MAGNITUDE)))

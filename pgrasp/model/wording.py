@@ -60,7 +60,7 @@ def explain_bound(result: "Result") -> str:
 
 
 def summarise(result: "Result") -> str:
-    lines = [("status", result.status)]
+    lines: list[tuple[str, str]] = [("status", result.status)]
     if result.dispersion is not None:
         pair = f", between {' and '.join(result.closest_pair)}" if result.closest_pair else ""
         lines.append(("dispersion", length(result.dispersion, result.unit) + pair))

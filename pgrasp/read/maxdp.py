@@ -27,7 +27,9 @@ def read_maxdp(path: Path) -> Instance:
     text = read_text(path)
     header = _HEADER.match(text)
     if header is None or header[3] not in _DIMENSIONS:
-        raise PgraspError(f"{path}: expected 'n m', then 'weee' or 'study' with a seed and a spread")
+        raise PgraspError(
+            f"{path}: expected 'n m', then 'weee' or 'study' with a seed and a spread"
+        )
     n_areas, n_groups, kind = int(header[1]), int(header[2]), header[3]
     limits.refuse_above(n_areas, limits.AREAS, "objects", str(path))
     limits.refuse_above(n_groups, limits.COMPANIES, "groups", str(path))

@@ -44,7 +44,9 @@ class Director:
         if causes := causes_of_infeasibility(instance, self._windows):
             return ledger.conclude("proof", self._clock.elapsed(), causes)
         if self._parameters.construction == "2":
-            limits.refuse_above(instance.n_areas, limits.AREAS_FOR_PROCEDURE_2, "areas", "procedure 2")
+            limits.refuse_above(
+                instance.n_areas, limits.AREAS_FOR_PROCEDURE_2, "areas", "procedure 2"
+            )
         companies = usable_companies(self._windows)
         if ledger.bound.proof == "none":
             ledger.bound = neighbours.first_bound(instance.distances, companies)

@@ -1,4 +1,4 @@
-"""Which pairs of areas the kernels get to see. Rank 0 computes them, and the others receive them."""
+"""Which pairs of areas the kernels get to see. Rank 0 computes them for all ranks."""
 
 import math
 from typing import NamedTuple

@@ -1,6 +1,7 @@
 """The default iteration: build or partly rebuild a plan, then climb by tabu search."""
 
 import os
+
 import numpy as np
 
 from pgrasp.kernels.graph import Graph

@@ -1,8 +1,10 @@
 """Compiles or loads the kernels before the clock starts, by solving a toy problem."""
 
+import gc
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -23,7 +25,8 @@ _loaded: set[bool] = set()
 def warm_up(world: World, tabu: bool) -> None:
     """Rank 0 compiles while the others wait, and then they load its work."""
     world.from_root(_compile_once)
-    _load(tabu)
+    with _without_garbage_collection():
+        _load(tabu)
     world.gather(None)
 
 
@@ -34,12 +37,25 @@ def _compile_once() -> None:
     again = "This happens once." if folder else "No cache folder is writable: set NUMBA_CACHE_DIR."
     print(f"Compiling the kernels. {again}", file=sys.stderr, flush=True)
     started = time.perf_counter()
-    _load(tabu=False)
-    _load(tabu=True)
+    with _without_garbage_collection():
+        _load(tabu=False)
+        _load(tabu=True)
     if folder:
         with suppress(OSError):
             (folder / "complete").touch()
     print(f"Compiled in {time.perf_counter() - started:.0f} s.", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """numba makes millions of objects, and scanning them takes a good part of its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _load(tabu: bool) -> None:

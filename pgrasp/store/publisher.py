@@ -55,7 +55,10 @@ class Publisher:
             self._current.close()
 
     def _keep_as_spare(self) -> None:
-        if self._current and (status := os.fstat(self._current.fileno())).st_size > _COPY_UP_TO_BYTES:
+        if (
+            self._current
+            and (status := os.fstat(self._current.fileno())).st_size > _COPY_UP_TO_BYTES
+        ):
             spare = files.draft_name(self._path)
             with suppress(OSError):
                 spare.hardlink_to(self._path.resolve())

@@ -4,22 +4,35 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import h5py
 import numpy as np
 
+from pgrasp.model.arrays import Array
 from pgrasp.model.errors import PgraspError, naming
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.result import Result, Run
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.store import schema
+from pgrasp.store.manifest import Manifest
+
+
+class Outline(NamedTuple):
+    """What a study needs of a run, without its instance and its trace."""
+
+    parameters: Parameters
+    result: Result
+    fingerprint: str
+    cpu_seconds: float  # the iterations' times, summed over all ranks
+    history: Array
 
 
 def load_run(path: str | os.PathLike[str], *, trace: bool = True) -> Run:
     """Everything in a run's file. `trace=False` leaves a long trace on the disk."""
     path = Path(path)
-    with _opened(path, run=True) as file, naming(path):
+    with _opened(path, "a run") as file, naming(path):
         run = Run(
             instance=schema.read_instance(file),
             parameters=schema.read_parameters(file),
@@ -33,29 +46,35 @@ def load_run(path: str | os.PathLike[str], *, trace: bool = True) -> Run:
 
 
 def load_instance(path: Path) -> Instance:
-    with _opened(path, run=False) as file, naming(path):
+    with _opened(path, "an instance") as file, naming(path):
         return schema.read_instance(file)
 
 
-def load_outline(path: Path) -> tuple[Parameters, Result, dict[str, object], float]:
-    """A run without its instance: parameters, result, provenance and its iterations' seconds."""
-    with _opened(path, run=True) as file, naming(path):
-        seconds = float(schema.read_rows(file, "trace")["seconds"].sum())
-        settings = schema.read_parameters(file)
-        return settings, schema.read_result(file, path), schema.read_provenance(file), seconds
+def load_outline(path: Path) -> Outline:
+    with _opened(path, "a run") as file, naming(path):
+        return Outline(
+            schema.read_parameters(file),
+            schema.read_result(file, path),
+            schema.read_provenance(file)["fingerprint"],
+            float(schema.read_rows(file, "trace")["seconds"].sum()),
+            schema.read_rows(file, "history"),
+        )
+
+
+def load_manifest(path: Path) -> Manifest:
+    with _opened(path, "a study") as file:
+        return schema.read_manifest(file)
 
 
 @contextmanager
-def _opened(path: Path, run: bool) -> Iterator[h5py.File]:
+def _opened(path: Path, wanted: schema.Content) -> Iterator[h5py.File]:
     try:
         path.open("rb").close()
     except OSError as error:
         raise PgraspError(f"{path}: {error.strerror}") from None
     try:
         with h5py.File(path, "r", locking="best-effort") as file:
-            schema.check_format(file, path)
-            if run and not schema.is_run(file):
-                raise PgraspError(f"{path}: holds an instance, but no run; solve it first")
+            schema.check_format(file, path, wanted)
             yield file
     except PgraspError:
         raise

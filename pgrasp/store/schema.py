@@ -3,7 +3,7 @@
 import math
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import h5py
 import numpy as np
@@ -16,12 +16,13 @@ from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.result import Result
 from pgrasp.model.trace import TRACE_ROW
+from pgrasp.store.manifest import Entry, Manifest
 
 FORMAT = "pgrasp"
 FORMAT_VERSION = 1
 # The oldest file layout with checksums on its metadata and tables that grow cheaply.
 LIBRARY_VERSIONS = ("v110", "v110")
-_NAME_LISTS = ("ids", "quality_classes", "companies", "products")
+_NAME_LISTS = ("ids", "quality_classes", "companies", "products", "notes")
 _ARRAYS = ("households", "quality", "shares")
 _SCALARS = ("name", "tau", "beta", "max_splits")
 _RESULT_LISTS = ("closest_pair", "witness", "violations")
@@ -29,13 +30,11 @@ _RESULT_SCALARS = tuple(
     field.name for field in fields(Result) if field.name not in (*_RESULT_LISTS, "plan", "output")
 )
 _CHUNK_ROWS = 512
+Content = Literal["a run", "an instance", "a study"]
+_GROUP_OF = {"a run": "result", "an instance": "instance", "a study": "study"}
 
 
-def is_run(file: h5py.File) -> bool:
-    return "result" in file
-
-
-def check_format(file: h5py.File, path: Path) -> None:
+def check_format(file: h5py.File, path: Path, wanted: Content) -> None:
     marker = file.attrs.get("format")
     if not isinstance(marker, str) or marker != FORMAT:
         raise PgraspError(f"{path}: an HDF5 file, but not one that pgrasp wrote")
@@ -43,6 +42,24 @@ def check_format(file: h5py.File, path: Path) -> None:
         raise PgraspError(
             f"{path}: format version {version}, but this pgrasp reads {FORMAT_VERSION}; upgrade it"
         )
+    if _GROUP_OF[wanted] not in file:
+        held = next((content for content, group in _GROUP_OF.items() if group in file), "nothing")
+        raise PgraspError(f"{path}: holds {held}, not {wanted}")
+
+
+def write_manifest(file: h5py.File, manifest: Manifest) -> None:
+    file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION)
+    group = file.create_group("study")
+    group.attrs["experiment"] = manifest.experiment
+    instances, areas, variants = zip(*manifest.entries, strict=True)
+    _put(group, "instance", instances)
+    _put(group, "areas", np.array(areas))
+    _put(group, "variant", variants)
+
+
+def read_manifest(file: h5py.File) -> Manifest:
+    columns = (_get(file["study"], name).tolist() for name in Entry._fields)
+    return Manifest(file["study"].attrs["experiment"], tuple(map(Entry, *columns)))
 
 
 def write_instance(file: h5py.File, instance: Instance) -> None:
@@ -119,7 +136,8 @@ def write_result(file: h5py.File, result: Result) -> None:
 
 def read_result(file: h5py.File, path: Path) -> Result:
     group = file["result"]
-    values: dict[str, Any] = {name: _attributes(group).get(name) for name in _RESULT_SCALARS}
+    stored = _attributes(group)
+    values: dict[str, Any] = {name: stored.get(name) for name in _RESULT_SCALARS}
     values |= {name: tuple(_get(group, name)) for name in _RESULT_LISTS}
     if values["iterations"] != len(file["trace"]) or values["status"] is None:
         raise ValueError("the result does not match the trace")

@@ -16,6 +16,7 @@ from pgrasp.model.result import Result, Run
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.store import files, schema
 from pgrasp.store.identity import fingerprint
+from pgrasp.store.manifest import Manifest
 from pgrasp.store.publisher import Publisher
 from pgrasp.store.reader import load_run
 from pgrasp.store.target import Target
@@ -84,7 +85,9 @@ def check_resumable(
     """Everything must agree but the budgets, which may grow."""
     advice = "choose another output, or start afresh with --overwrite"
     if not same_instance:
-        raise PgraspError(f"{result.output}: holds a run of another instance or tolerance; {advice}")
+        raise PgraspError(
+            f"{result.output}: holds a run of another instance or tolerance; {advice}"
+        )
     for name, value in vars(wanted).items():
         if name not in _BUDGETS and value != getattr(stored, name):
             option = f"--{name.strip('_').replace('_', '-')} {getattr(stored, name)}"
@@ -99,3 +102,8 @@ def check_resumable(
 def save_instance(instance: Instance, path: Path) -> None:
     with closing(Publisher(path)) as publisher, publisher.next_version() as file:
         schema.write_instance(file, instance)
+
+
+def save_manifest(manifest: Manifest, path: Path) -> None:
+    with closing(Publisher(path)) as publisher, publisher.next_version() as file:
+        schema.write_manifest(file, manifest)

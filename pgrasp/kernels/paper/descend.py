@@ -1,7 +1,7 @@
 """Best-improvement descent in one neighbourhood. LS1, LS2 and LS3 are sequences of these."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import kernel
+from pgrasp.kernels.jit import kernel, wide
 from pgrasp.kernels.paper.exchange import scan_exchanges
 from pgrasp.kernels.paper.greedy import give
 from pgrasp.kernels.paper.merit import Descent, begin_scan
@@ -32,7 +32,7 @@ def descend(
             return moves
         if neighbourhood == B:
             for product in products_in(owner, scan["scope"]):
-                mine, theirs = int(owner[area, product]), int(owner[target, product])
+                mine, theirs = wide(owner[area, product]), wide(owner[target, product])
                 give(problem, plan, area, theirs, product)
                 give(problem, plan, target, mine, product)
         else:

@@ -1,7 +1,7 @@
 """Move B: two areas exchange their companies, for all products or for one."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.jit import helper, inlined, wide
 from pgrasp.kernels.paper.merit import (
     Descent,
     closest_without,
@@ -57,7 +57,7 @@ def _exchange_relief(problem: Problem, plan: Plan, area: int, other: int, scope:
     row, other_row = problem.quality_row[area], problem.quality_row[other]
     gain = 0.0
     for product in products_in(plan.owner, scope):
-        one, two = plan.owner[area, product], plan.owner[other, product]
+        one, two = wide(plan.owner[area, product]), wide(plan.owner[other, product])
         if one == two:
             continue
         gain += relief(problem, plan, (one, product, HOUSEHOLDS), difference)

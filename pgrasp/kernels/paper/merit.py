@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.jit import helper, inlined, wide
 from pgrasp.kernels.plan import (
     NOBODY,
     Plan,
     edge_length,
+    is_shared,
     next_shared_edge,
     outside,
     record,
@@ -108,7 +109,7 @@ def closest_without(graph: Graph, owner: Ints, start: int, one: int, other: int)
     for edge in range(start, len(graph.length)):
         first, second = graph.first[edge], graph.second[edge]
         avoids = first != one and second != one and first != other and second != other
-        if avoids and share_a_company(owner, first, second):
+        if avoids and is_shared(graph, owner, edge):
             return edge
     return len(graph.length)
 
@@ -119,6 +120,6 @@ def nearest_fellow(graph: Graph, owner: Ints, area: int, at_most: float) -> floa
     for slot in range(graph.start[area], graph.start[area + 1]):
         if graph.distance[slot] >= at_most:
             break
-        if share_a_company(owner, area, graph.neighbour[slot]):
+        if share_a_company(owner, area, wide(graph.neighbour[slot])):
             return graph.distance[slot]
     return at_most

@@ -1,7 +1,7 @@
 """Moves A1 and A2: give an area to another company, for all products or for one."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.jit import helper, inlined, wide
 from pgrasp.kernels.paper.merit import (
     Descent,
     area_relief,
@@ -42,7 +42,7 @@ def scan_reassignments(
         if hope <= scan["gain"]:
             continue
         for product in products_in(owner, scope):
-            source = owner[area, product]
+            source = wide(owner[area, product])
             descent.leaving[product] = area_relief(problem, plan, area, source, product, -1.0)
 
         for company in range(len(plan.load)):

@@ -2,7 +2,7 @@
 
 from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.jit import helper, inlined, kernel
-from pgrasp.kernels.plan import Plan, edge_length, infeasibility, next_shared_edge, share_a_company
+from pgrasp.kernels.plan import Plan, edge_length, infeasibility, is_shared, next_shared_edge
 from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.tabu.conflicts import activate
 from pgrasp.kernels.tabu.state import Tabu, size
@@ -63,7 +63,7 @@ def _set_level(graph: Graph, plan: Plan, tabu: Tabu) -> None:
     tally["counting"] = feasible and floor == 0 and wanted == least
     tally["touching"] = 0
     for edge in range(wanted if tally["counting"] else 0):
-        tally["touching"] += share_a_company(plan.owner, graph.first[edge], graph.second[edge])
+        tally["touching"] += is_shared(graph, plan.owner, edge)
 
 
 @inlined

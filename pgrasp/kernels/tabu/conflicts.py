@@ -1,7 +1,7 @@
 """The conflict graph: which edges are active, what they weigh, and what they cost each area."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.jit import helper, inlined, wide
 from pgrasp.kernels.plan import share_a_company
 from pgrasp.kernels.tabu.state import Conflicts, exclude, include, size
 from pgrasp.model.arrays import Ints
@@ -41,7 +41,7 @@ def announce(graph: Graph, conflicts: Conflicts, area: int, company: int, sign: 
 def fellow_neighbours(graph: Graph, conflicts: Conflicts, owner: Ints, area: int) -> int:
     count = 0
     for slot in active_slots(graph, conflicts, area):
-        count += share_a_company(owner, area, graph.neighbour[slot])
+        count += share_a_company(owner, area, wide(graph.neighbour[slot]))
     return count
 
 
@@ -58,7 +58,7 @@ def activate(graph: Graph, conflicts: Conflicts, owner: Ints, active: int, wante
     sign = 1 if wanted > active else -1
     for count in range(active, wanted, sign):
         edge = count if sign > 0 else count - 1
-        area, other = graph.first[edge], graph.second[edge]
+        area, other = wide(graph.first[edge]), wide(graph.second[edge])
         for _ in range(2):
             slot = graph.start[area] + conflicts.degree[area] - (sign < 0)
             _charge(conflicts, owner, area, other, sign * conflicts.weight[slot])
@@ -85,14 +85,14 @@ def raise_edge(graph: Graph, conflicts: Conflicts, owner: Ints, area: int, other
 @helper
 def decay_edges(graph: Graph, conflicts: Conflicts, owner: Ints, kept: float) -> None:
     for place in range(size(conflicts.heavy) - 1, -1, -1):
-        area = conflicts.heavy[0, place]
+        area = wide(conflicts.heavy[0, place])
         still_heavy = False
         for slot in active_slots(graph, conflicts, area):
             extra = conflicts.weight[slot] - 1
             if extra:
                 left = int(extra * kept)
                 conflicts.weight[slot] = left + 1
-                _charge(conflicts, owner, area, graph.neighbour[slot], left - extra)
+                _charge(conflicts, owner, area, wide(graph.neighbour[slot]), left - extra)
                 still_heavy |= left > 0
         if not still_heavy:
             exclude(conflicts.heavy, area)

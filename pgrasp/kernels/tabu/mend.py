@@ -1,7 +1,7 @@
 """The moves that are tried for each kind of violated constraint."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.jit import helper, inlined, wide
 from pgrasp.kernels.plan import ALL_PRODUCTS, NOBODY, Plan, held, is_split
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.kernels.rng import below
@@ -20,9 +20,9 @@ def mend_edge(
     area, other = ends
     owner = plan.owner
     product = below(tabu.rng, owner.shape[1])
-    while held(owner, other, owner[area, product]) == 0:
+    while held(owner, other, wide(owner[area, product])) == 0:
         product = (product + 1) % owner.shape[1]
-    company = owner[area, product]
+    company = wide(owner[area, product])
     for _ in range(2):
         if _may_move(tabu, area):
             # Moving one product does not take an area out of a company that has more of it.
@@ -49,7 +49,7 @@ def mend_row(
             _offer_neighbour_swaps(problem, graph, plan, tabu, (area, company, scope))
     for place in range(INSIDERS, INSIDERS + outsiders):
         other = sample[place]
-        source = owner[other, product]
+        source = wide(owner[other, product])
         # An outsider with a neighbour in the company may be shifted, but is swapped only above.
         partners = insiders if tabu.conflicts.cost[company, other] == 0 else 0
         for index in range(0 if too_much else -1, partners):
@@ -68,7 +68,8 @@ def mend_splits(problem: Problem, plan: Plan, tabu: Tabu) -> None:
         tabu.tally["work"] += 1
         if is_split(plan.owner, area) and _may_move(tabu, area):
             for product in range(n_products):
-                _offer_shifts(problem, plan, tabu, area, plan.owner[area, product], ALL_PRODUCTS)
+                source = wide(plan.owner[area, product])
+                _offer_shifts(problem, plan, tabu, area, source, ALL_PRODUCTS)
             tried += 1
             if tried == INSIDERS:
                 return
@@ -133,13 +134,13 @@ def _offer_neighbour_swaps(
 ) -> None:
     area, source, scope = leaving
     product = scope if scope != ALL_PRODUCTS else below(tabu.rng, plan.owner.shape[1])
-    first, degree = graph.start[area], tabu.conflicts.degree[area]
+    first, degree = graph.start[area], wide(tabu.conflicts.degree[area])
     slot = first + below(tabu.rng, degree)
     for _ in range(degree):
         slot = slot + 1 if slot + 1 < first + degree else first
-        partner = graph.neighbour[slot]
-        target = plan.owner[partner, product]
+        partner = wide(graph.neighbour[slot])
+        target = wide(plan.owner[partner, product])
         if target != source and _may_move(tabu, partner):
-            link = tabu.conflicts.weight[slot]
+            link = wide(tabu.conflicts.weight[slot])
             offer(problem, plan, tabu, (area, source, target, scope), partner, link)
     tabu.tally["work"] += degree + 10

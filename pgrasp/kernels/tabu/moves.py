@@ -5,7 +5,7 @@ hands what `target` has of a partner to `source`.
 """
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.jit import helper, inlined, wide
 from pgrasp.kernels.plan import NOBODY, Plan, assign, held, products_in
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.kernels.tabu.balance import penalty_change, review
@@ -18,9 +18,7 @@ Shift = tuple[int, int, int, int]
 
 
 @inlined
-def offer(
-    problem: Problem, plan: Plan, tabu: Tabu, shift: Shift, partner: int, link: int
-) -> None:
+def offer(problem: Problem, plan: Plan, tabu: Tabu, shift: Shift, partner: int, link: int) -> None:
     """Keeps a move if it is the best so far. `link` is the weight of the edge to the partner."""
     area, source, target, scope = shift
     tally, cost = tabu.tally, tabu.conflicts.cost
@@ -108,7 +106,7 @@ def hand_over(
 ) -> None:
     """Sets one (area, product) to a company. The caller reviews the balance afterwards."""
     area, product, company = to
-    former = plan.owner[area, product]
+    former = wide(plan.owner[area, product])
     if held(plan.owner, area, company) == 0:
         announce(graph, conflicts, area, company, 1)
     assign(problem, plan, area, product, company)

@@ -1,7 +1,7 @@
 """How an iteration gets its starting plan: by adopting one, and by rebuilding a part of it."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, kernel
+from pgrasp.kernels.jit import helper, kernel, wide
 from pgrasp.kernels.paper.greedy import Greedy, draw, overflow
 from pgrasp.kernels.plan import ALL_PRODUCTS, NOBODY, Plan, held, is_split
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
@@ -19,7 +19,7 @@ def adopt(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, owner: Ints) -
     for area in range(owner.shape[0]):
         for product in range(owner.shape[1]):
             if plan.owner[area, product] != owner[area, product]:
-                company = int(owner[area, product])
+                company = wide(owner[area, product])
                 hand_over(problem, graph, plan, tabu.conflicts, (area, product, company))
     for company in range(len(plan.load)):
         review(tabu.balance, plan.load, company)
@@ -61,7 +61,7 @@ def rebuild(
 def _clear(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, area: int) -> None:
     plan.splits[0] -= is_split(plan.owner, area)
     for product in range(plan.owner.shape[1]):
-        company = plan.owner[area, product]
+        company = wide(plan.owner[area, product])
         plan.owner[area, product] = NOBODY
         plan.load[company, product, HOUSEHOLDS] -= problem.households[area]
         plan.load[company, product, problem.quality_row[area]] -= 1

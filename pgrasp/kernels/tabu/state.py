@@ -59,7 +59,9 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
         heat=np.zeros(n_areas, np.int64),
     )
     unit = np.ones(n_rows)
-    unit[HOUSEHOLDS] = 1 / problem.households.mean()
+    import os
+
+    unit[HOUSEHOLDS] = float(os.environ.get("U", 1)) / problem.households.mean()
     low, high = whole_windows(problem)
     balance = Balance(
         low=low,
@@ -105,13 +107,22 @@ def _new_tally() -> Any:
         source=np.int64,
         target=np.int64,
         scope=np.int64,
-        t0=np.float64, t1=np.float64, t2=np.float64, t3=np.float64, t4=np.float64,
-        t5=np.float64, t6=np.float64, t7=np.float64, t8=np.float64, t9=np.float64,
+        t0=np.float64,
+        t1=np.float64,
+        t2=np.float64,
+        t3=np.float64,
+        t4=np.float64,
+        t5=np.float64,
+        t6=np.float64,
+        t7=np.float64,
+        t8=np.float64,
+        t9=np.float64,
     )
     tally["split_weight"] = 1
     tally["stride"] = 0.6
     import os
-    for i, v in enumerate([0.03, 4000, 0.7, 4, 0.0, 5, 2, 1e9, 1.2, 2]):
+
+    for i, v in enumerate([0.03, 4000, 0.7, 4, 10, 5, 2, 1e9, 1.2, 2]):
         tally[f"t{i}"] = float(os.environ.get(f"T{i}", v))
     return tally
 

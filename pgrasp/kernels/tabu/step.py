@@ -3,7 +3,7 @@
 import numpy as np
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.jit import helper, inlined, wide
 from pgrasp.kernels.plan import NOBODY, Plan, share_a_company
 from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.rng import below
@@ -28,19 +28,21 @@ def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> bool:
         count = suspects + rows + (plan.splits[0] > problem.max_splits)
         if count == 0:
             return False
-        pick = below(tabu.rng, count)
-        if pick >= suspects or in_conflict(conflicts, plan.owner, conflicts.suspects[0, pick]):
+        favour = int(tally["t4"])
+        pick = below(tabu.rng, count + (favour - 1) * suspects)
+        pick = pick // favour if pick < favour * suspects else pick - (favour - 1) * suspects
+        area = wide(conflicts.suspects[0, min(pick, suspects)])
+        if pick >= suspects or in_conflict(conflicts, plan.owner, area):
             break
-        exclude(conflicts.suspects, conflicts.suspects[0, pick])
+        exclude(conflicts.suspects, area)
 
     if pick < suspects:
-        area = np.int64(conflicts.suspects[0, pick])
         other = _opponent(graph, plan.owner, tabu, area)
         mend_edge(problem, graph, plan, tabu, (area, other))
         if tally["delta"] > _NO_GAIN:
             raise_edge(graph, conflicts, plan.owner, area, other)
     elif pick < suspects + rows:
-        at = row_at(plan.load, balance.violated[0, pick - suspects])
+        at = row_at(plan.load, wide(balance.violated[0, pick - suspects]))
         mend_row(problem, graph, plan, tabu, at)
         if tally["delta"] > _NO_GAIN:
             balance.weight[at] += (1.0 if tally["counting"] else tally["t0"]) * balance.unit[at[2]]
@@ -64,11 +66,11 @@ def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> bool:
 @inlined
 def _opponent(graph: Graph, owner: Ints, tabu: Tabu, area: int) -> int:
     """A neighbour that shares a company with the area, from a random slot on."""
-    first, degree = graph.start[area], tabu.conflicts.degree[area]
+    first, degree = graph.start[area], wide(tabu.conflicts.degree[area])
     slot = first + below(tabu.rng, degree)
-    while not share_a_company(owner, area, graph.neighbour[slot]):
+    while not share_a_company(owner, area, wide(graph.neighbour[slot])):
         slot = slot + 1 if slot + 1 < first + degree else first
-    return np.int64(graph.neighbour[slot])
+    return wide(graph.neighbour[slot])
 
 
 @inlined

@@ -1,0 +1,3 @@
+from pgrasp.cli.main import main
+
+main()

@@ -1,0 +1,71 @@
+"""pgrasp bench"""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pgrasp.cli import options
+from pgrasp.cli.options import PATH
+from pgrasp.model.errors import PgraspError
+from pgrasp.parallel.world import World
+from pgrasp.search.progress import Progress
+from pgrasp.study.experiments import DEFAULT_SEARCH_SECONDS, EXPERIMENTS
+
+
+@click.command("bench")
+@click.argument("experiment", type=click.Choice(EXPERIMENTS), default="table1")
+@click.option("--output", type=PATH, help="The study's folder.  [default: results/EXPERIMENT]")
+@click.option("--instances", type=PATH, help="A folder of instances.  [default: the generated 96]")
+@click.option("--only", default="*", metavar="PATTERN", help="Only instances named like 'n100-*'.")
+@click.option("--iterations", type=click.IntRange(1), help="For each run.  [default: the paper's]")
+@click.option(
+    "--time-limit",
+    type=float,
+    default=DEFAULT_SEARCH_SECONDS,
+    show_default=True,
+    help="Seconds for each run of the default search.",
+)
+@options.seed
+@click.option("--shard", default="0/1", metavar="K/N", help="Every N-th instance, from K = 0 on.")
+@click.option("--resume", is_flag=True, help="Skip finished runs, continue others (the default).")
+@options.overwrite
+@click.pass_obj
+def command(
+    world: World, experiment: str, output: Path | None, shard: str, resume: bool, **settings: Any
+) -> int:
+    """Run an experiment of the paper, and write its table once all runs are there.
+
+    The exit status is 1 if a signal ended it early. The same command then continues it.
+    """
+    from pgrasp.study.bench import Study, run_study
+
+    parts = re.fullmatch(r"(\d{1,9})/(\d{1,9})", shard)
+    if not parts or int(parts[1]) >= int(parts[2]):
+        raise PgraspError(f"--shard must be K/N with K from 0 to N − 1, not {shard!r}")
+    settings["overwrite"] &= not resume
+    folder = output or Path("results", experiment)
+    study = Study(
+        experiment=experiment, output=folder, shard=(int(parts[1]), int(parts[2])), **settings
+    )
+    log = Progress(world.is_root)
+    if not run_study(world, study, log):
+        log.say("Stopped by a signal. The same command continues from here.")
+        return 1
+    world.on_root(lambda: _conclude(folder, log))
+    return 0
+
+
+def _conclude(folder: Path, log: Progress) -> None:
+    """Whichever shard finishes last finds the study complete."""
+    from pgrasp.study.report import publish_tables
+    from pgrasp.study.results import load_results
+
+    results = load_results(folder)
+    if results.problems:
+        log.say(
+            f"{len(results.problems):,} runs are left to other shards; pgrasp report names them."
+        )
+    else:
+        click.echo(publish_tables(folder, results))

@@ -1,0 +1,31 @@
+"""pgrasp check"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pgrasp.cli import options
+from pgrasp.cli.options import PATH
+
+
+@click.command("check")
+@click.argument("units", type=PATH)
+@click.option("--assignment", type=PATH, required=True, help="The plan: id, then each product.")
+@options.model
+@options.as_json
+@options.reading
+def command(units: Path, assignment: Path, as_json: bool, **settings: Any) -> int:
+    """Audit any plan for UNITS, with code that the search does not use."""
+    from pgrasp.checker.check import check
+    from pgrasp.read.instance import read_instance
+    from pgrasp.read.plan import read_plan
+
+    instance = read_instance(units, **settings)
+    for_plan = {name: settings[name] for name in ("id_column", "encoding")}
+    audit = check(instance, read_plan(assignment, instance, **for_plan))
+    for note in instance.notes:
+        click.echo(note, err=True)
+    click.echo(json.dumps(audit.as_dict()) if as_json else audit.summary())
+    return 0 if audit.feasible else 1

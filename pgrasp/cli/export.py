@@ -1,0 +1,37 @@
+"""pgrasp export"""
+
+from pathlib import Path
+
+import click
+
+from pgrasp.cli import options
+from pgrasp.cli.options import PATH
+from pgrasp.model.errors import PgraspError
+
+
+@click.command("export")
+@click.argument("run", type=PATH)
+@click.option(
+    "--output",
+    "outputs",
+    type=PATH,
+    multiple=True,
+    required=True,
+    help="A .csv, .xlsx, .gpkg or .geojson file. May be given several times.",
+)
+@options.overwrite
+def command(run: Path, outputs: tuple[Path, ...], overwrite: bool) -> int:
+    """Write the plan in RUN with your own columns, for a spreadsheet or a GIS."""
+    from pgrasp.store.reader import load_run
+    from pgrasp.write.export import export_plan
+
+    options.refuse_clashes(outputs, [run])
+    stored = load_run(run, trace=False)
+    if stored.result.plan is None:
+        raise PgraspError(f"{run}: holds no plan; its status is {stored.result.status}")
+    for output in outputs:
+        export_plan(stored.instance, stored.result.plan, output, overwrite=overwrite)
+        click.echo(output)
+    if not stored.result.feasible:
+        click.echo("This plan is NOT feasible; pgrasp report lists what it violates.", err=True)
+    return 0 if stored.result.feasible else 1

@@ -1,0 +1,80 @@
+"""The entry point. It joins the ranks, and turns errors into one message and an exit status."""
+
+import gc
+import io
+import sys
+import time
+from contextlib import ExitStack, redirect_stdout
+
+import click
+
+from pgrasp.cli import bench, check, export, generate, plot, report, solve
+from pgrasp.model.errors import PgraspError
+from pgrasp.parallel import signals
+from pgrasp.parallel.launch import join_world, launched_rank
+from pgrasp.parallel.world import World
+from pgrasp.version import __version__
+
+_BAD_INPUT = 2
+_FAULT = 3
+_INTERRUPTED = 130
+_SEARCHING_COMMANDS = ("solve", "bench")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="pgrasp")
+def pgrasp() -> None:
+    """Maximum dispersion territory design by parallel multi-start GRASP."""
+
+
+for module in (solve, check, generate, bench, report, plot, export):
+    pgrasp.add_command(module.command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Importing numba makes so many objects that collecting them is a fifth of a short run.
+    gc.set_threshold(200_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
+
+
+def run(arguments: list[str]) -> int:
+    """Runs a command and returns its exit status."""
+    speaks, joined = launched_rank() == 0, False
+    searches = bool(arguments) and arguments[0] in _SEARCHING_COMMANDS
+    with ExitStack() as stack:
+        if searches:
+            stack.enter_context(signals.caught())
+        try:
+            world = join_world()
+            speaks, joined = world.is_root, True
+            if not speaks:
+                stack.enter_context(redirect_stdout(io.StringIO()))
+            with world.aborting_on_faults():
+                return _dispatch(arguments, world) if searches or speaks else 0
+        except PgraspError as error:
+            if speaks:
+                click.echo(f"pgrasp: error: {error}", err=True)
+            elif not joined:
+                time.sleep(2)  # when this exits, the launcher may end rank 0 before it has spoken
+            return _BAD_INPUT
+        except MemoryError:
+            click.echo("pgrasp: error: out of memory", err=True)
+            return _FAULT
+
+
+def _dispatch(arguments: list[str], world: World) -> int:
+    try:
+        return pgrasp.main(arguments, "pgrasp", standalone_mode=False, obj=world) or 0
+    except click.ClickException as error:
+        if world.is_root:
+            error.show()
+        return _BAD_INPUT
+    except click.Abort:
+        if world.size > 1:
+            raise KeyboardInterrupt from None
+        return _INTERRUPTED

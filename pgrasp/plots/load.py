@@ -1,0 +1,25 @@
+"""How much of the work each rank did."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from pgrasp.model.result import Run
+from pgrasp.plots.style import new_figure
+
+
+def load_figure(run: Run) -> Figure:
+    figure = new_figure(9, 3.5)
+    counts, times = figure.subplots(1, 2)
+    ranks = run.trace["rank"]
+    for axes, weights, label in (
+        (counts, None, "iterations"),
+        (times, run.trace["seconds"], "busy (s)"),
+    ):
+        totals = np.bincount(ranks, weights, run.result.ranks)
+        axes.bar(np.arange(len(totals)), totals)
+        axes.set(xlabel="rank", ylabel=label)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    times.axhline(run.result.search_seconds, color="black", linestyle="--", label="search time")
+    figure.legend(loc="outside upper right", frameon=False)
+    return figure

@@ -1,0 +1,152 @@
+"""A map for each product, coloured by company, with the splits, closest pair and witness."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.path import Path as Outline
+
+from pgrasp.geometry import earth
+from pgrasp.geometry.shapes import shapes_of
+from pgrasp.model.arrays import Array, Floats
+from pgrasp.model.errors import PgraspError
+from pgrasp.model.result import Run
+from pgrasp.model.wording import length
+from pgrasp.plots.style import company_colours, new_figure, shortened
+
+Window = tuple[float, float, float, float]  # west, south, east, north
+_PANEL_INCHES = 5.5
+_MOST_IN_LEGEND = 40
+_Style = dict[str, Any]
+_SPLIT: _Style = {"marker": ".", "color": "black", "linestyle": "", "markeredgewidth": 0}
+_WITNESS: _Style = {"marker": "o", "color": "black", "linestyle": "", "markerfacecolor": "white"}
+_CLOSEST: _Style = {
+    "marker": "*",
+    "color": "black",
+    "markerfacecolor": "yellow",
+    "markeredgewidth": 0.7,
+}
+
+
+def map_figure(run: Run) -> Figure:
+    """One panel a product, and below each a close-up if the marked areas would be specks."""
+    instance, result = run.instance, run.result
+    drawing = _Drawing(run)
+    windows = [drawing.whole, *filter(None, [drawing.close_up()])]
+    columns = min(instance.n_products, 3)
+    bands = math.ceil(instance.n_products / columns)
+    west, south, east, north = drawing.whole
+    heights = [float(np.clip((north - south) / (east - west), 0.5, 1.5)), 0.7][: len(windows)]
+    figure = new_figure(_PANEL_INCHES * columns + 2.4, _PANEL_INCHES * bands * sum(heights) + 0.8)
+    grid = figure.add_gridspec(bands * len(windows), columns, height_ratios=heights * bands)
+    for product, name in enumerate(instance.products):
+        band, column = divmod(product, columns)
+        for zoom, window in enumerate(windows):
+            axes = figure.add_subplot(grid[band * len(windows) + zoom, column])
+            drawing.draw(axes, product, window)
+            axes.set_title(f"{shortened(name)}{', close-up' if zoom else ''}")
+            if not zoom and len(windows) > 1:
+                left, low, right, high = windows[1]
+                axes.add_patch(Rectangle((left, low), right - left, high - low, fill=False))
+    figure.legend(*drawing.legend(), loc="outside right center", frameon=False)
+    dispersion = length(result.dispersion or 0.0, result.unit)
+    figure.suptitle(f"{shortened(instance.name)}: dispersion {dispersion}, {result.status}")
+    return figure
+
+
+class _Drawing:
+    def __init__(self, run: Run) -> None:
+        instance, result = run.instance, run.result
+        geometry = shapes_of(instance.distances)
+        if geometry is None or result.plan is None:
+            lack = "its areas have no coordinates" if geometry is None else "it has no plan"
+            raise PgraspError(f"{result.output or 'the run'}: there is no map, because {lack}")
+        self._companies, self._plan = instance.companies, result.plan
+        self._colours = np.array(company_colours(instance.n_companies))
+        shapes, crs = geometry
+        vertices = shapely.get_coordinates(shapes)
+        if (
+            crs
+            and not earth.is_flat(crs, vertices)
+            and np.ptp(earth.to_lonlat(crs, vertices)[:, 0]) < 90
+        ):
+            shapes = shapely.transform(shapes, earth.Chart(crs, vertices).project)
+        self._shapes = shapes
+        self._anchors = shapely.get_coordinates(shapely.point_on_surface(shapes))
+        self.whole = _padded(shapely.total_bounds(shapes), 0.02)
+        self._is_polygon = shapely.get_dimensions(shapes) == 2
+        self._outlines = [
+            _outline(shape) for shape in shapely.orient_polygons(shapes[self._is_polygon])
+        ]
+        index = {name: area for area, name in enumerate(instance.ids)}
+        self._witness = [index[name] for name in result.witness]
+        self._closest = [index[name] for name in result.closest_pair]
+        self._split = np.flatnonzero((self._plan != self._plan[:, :1]).any(axis=1))
+
+    def close_up(self) -> Window | None:
+        """Around the witness, or the closest pair, if they take up little of the map."""
+        if not (marked := self._witness or self._closest):
+            return None
+        window = _padded(shapely.total_bounds(self._shapes[marked]), 0.5)
+        has_extent = np.ptp(shapely.get_coordinates(self._shapes[marked]), axis=0).any()
+        return window if has_extent and self._share(window) < 0.25 else None
+
+    def draw(self, axes: Axes, product: int, window: Window) -> None:
+        colours = self._colours[self._plan[:, product]]
+        # Marks shrink as the areas in view grow in number.
+        size = float(
+            np.clip(110 / math.sqrt(len(self._shapes) * self._share(window) ** 2 + 1), 1.0, 8)
+        )
+        polygons = PathCollection(
+            self._outlines,
+            facecolors=colours[self._is_polygon].tolist(),
+            edgecolors="white",
+            linewidths=size / 12,
+            rasterized=len(self._outlines) > 2_000,
+        )
+        axes.add_collection(polygons, autolim=False)
+        x, y = self._anchors[~self._is_polygon].T
+        axes.scatter(x, y, s=1.5 * size**2, c=colours[~self._is_polygon], linewidths=0)
+        axes.plot(*self._anchors[self._split].T, markersize=size + 0.5, **_SPLIT)
+        axes.plot(*self._anchors[self._witness].T, markersize=max(size, 3), **_WITNESS)
+        axes.plot(*self._anchors[self._closest].T, markersize=13, **_CLOSEST)
+        axes.set(xlim=window[0::2], ylim=window[1::2], aspect="equal")
+        axes.set_axis_off()
+
+    def _share(self, window: Window) -> float:
+        return (window[2] - window[0]) / (self.whole[2] - self.whole[0])
+
+    def legend(self) -> tuple[list[Patch | Line2D], list[str]]:
+        shown = self._companies[:_MOST_IN_LEGEND]
+        handles: list[Patch | Line2D] = [
+            Patch(color=colour) for colour in self._colours[: len(shown)]
+        ]
+        labels = list(map(shortened, shown))
+        for areas, style, size, label in (
+            (self._split, _SPLIT, 8, "split area"),
+            (self._closest, _CLOSEST, 13, "closest pair"),
+            (self._witness, _WITNESS, 7, "witness of the bound"),
+        ):
+            if len(areas):
+                handles.append(Line2D([], [], markersize=size, **style))
+                labels.append(label)
+        return handles, labels
+
+
+def _outline(shape: shapely.Geometry) -> Outline:
+    rings: Array = shapely.get_rings(shapely.get_parts(shapely.get_parts(shape)))
+    return Outline.make_compound_path(
+        *(Outline(np.array(ring.coords), closed=True) for ring in rings)
+    )
+
+
+def _padded(bounds: Floats, part: float) -> Window:
+    west, south, east, north = bounds.tolist()
+    margin = part * max(east - west, north - south) or 1.0
+    return west - margin, south - margin, east + margin, north + margin

@@ -1,0 +1,33 @@
+"""The paper's Figure 2, for all three procedures."""
+
+from matplotlib.figure import Figure
+
+from pgrasp.model.parameters import CONSTRUCTIONS
+from pgrasp.plots.style import new_figure
+from pgrasp.study.experiments import ALPHAS, LAMBDAS
+from pgrasp.study.results import Results
+from pgrasp.study.tables import tuning_figures
+
+
+def tuning_figure(results: Results) -> Figure:
+    """Each procedure along α at its default λ, and along λ at its default α."""
+    figures = tuning_figures(results)
+    figure = new_figure(10, 9)
+    for row, (construction, (alpha, lambda_)) in zip(
+        figure.subplots(3, 2), CONSTRUCTIONS.items(), strict=True
+    ):
+        sweeps = (
+            ("α", f"λ = {lambda_}", {value: (value, lambda_) for value in ALPHAS}),
+            ("λ", f"α = {alpha}", {value: (alpha, value) for value in LAMBDAS}),
+        )
+        for axes, (varied, fixed, settings) in zip(row, sweeps, strict=True):
+            points = [figures[construction, *setting] for setting in settings.values()]
+            axes.set(title=f"Procedure {construction.upper()}, {fixed}", xlabel=varied)
+            twin = axes.twinx()
+            twin.spines["right"].set_visible(True)
+            sides = (axes, "C0", "o-", "mean infeasibility"), (twin, "C1", "s--", "mean gap (%)")
+            for index, (side, colour, style, label) in enumerate(sides):
+                side.plot(list(settings), [point[index] for point in points], style, color=colour)
+                side.set_ylabel(label, color=colour)
+                side.set_ylim(bottom=0)
+    return figure

@@ -1,0 +1,119 @@
+"""Runs an experiment: each run on all ranks, one HDF5 file each, skipping what is finished."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from pgrasp.model.errors import PgraspError
+from pgrasp.model.instance import Instance
+from pgrasp.model.parameters import Parameters
+from pgrasp.model.wording import length
+from pgrasp.parallel.signals import stop_requested
+from pgrasp.parallel.world import World
+from pgrasp.search.progress import Progress
+from pgrasp.search.solve import solve_in
+from pgrasp.store.manifest import MANIFEST_NAME, Entry, Manifest
+from pgrasp.store.target import Target
+from pgrasp.study.experiments import variants
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    experiment: str
+    output: Path
+    instances: Path | None
+    only: str
+    iterations: int | None
+    time_limit: float
+    seed: int
+    shard: tuple[int, int]  # (k, n) takes every n-th instance, from the k-th on, counted from 0
+    overwrite: bool
+
+
+class _Task(NamedTuple):
+    instance: Instance
+    parameters: Parameters
+    path: Path
+
+
+def run_study(world: World, study: Study, log: Progress) -> bool:
+    """Returns False if a signal ended it early."""
+    pending = _pending(study, log)
+    task: _Task | None = None
+
+    def next_parameters() -> Parameters | None:
+        nonlocal task
+        task = next(pending, None)
+        return task.parameters if task else None
+
+    while parameters := world.from_root(next_parameters):
+        if world.from_root(stop_requested):
+            return False
+        target = Target(task.path, not study.overwrite, study.overwrite) if task else Target()
+        instance = task.instance if task else None
+        result = solve_in(world, instance, parameters, target, Progress(False))
+        if not result.finished:
+            return False
+        value = "" if result.dispersion is None else f", {length(result.dispersion, result.unit)}"
+        log.say(f"{result.output}: {result.status}{value}, {result.search_seconds:.2f} s")
+    return True
+
+
+def _pending(study: Study, log: Progress) -> Iterator[_Task]:
+    from pgrasp.store.files import explaining_write_errors
+    from pgrasp.store.identity import fingerprint
+    from pgrasp.study.instances import load_instances
+
+    instances = load_instances(study.instances, study.only)
+    columns = variants(study.experiment, study.iterations, study.time_limit, study.seed)
+    runs = [
+        (number, Entry(instance.name, instance.n_areas, variant.name), variant.parameters)
+        for number, instance in enumerate(instances)
+        for variant in columns
+        if variant.areas in (None, instance.n_areas)
+    ]
+    _announce(Manifest(study.experiment, tuple(entry for _, entry, _ in runs)), study.output)
+    shard, shards = study.shard
+    prints = [fingerprint(instance) for instance in instances]
+    skipped = 0
+    for number, entry, parameters in runs:
+        if number % shards != shard:
+            continue
+        path = entry.path(study.output)
+        if not study.overwrite and _is_finished(path, prints[number], parameters.with_defaults()):
+            skipped += 1
+            continue
+        with explaining_write_errors(path.parent):
+            path.parent.mkdir(exist_ok=True)
+        yield _Task(instances[number], parameters, path)
+    if skipped:
+        log.say(f"Skipped {skipped:,} finished runs.")
+
+
+def _announce(manifest: Manifest, folder: Path) -> None:
+    """Writes the list of runs. Those of earlier calls stay on it."""
+    from pgrasp.store.files import explaining_write_errors
+    from pgrasp.store.reader import load_manifest
+    from pgrasp.store.writer import save_manifest
+
+    path = folder / MANIFEST_NAME
+    with explaining_write_errors(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    earlier = load_manifest(path) if path.exists() else Manifest(manifest.experiment, ())
+    if earlier.experiment != manifest.experiment:
+        raise PgraspError(f"{folder}: holds the experiment {earlier.experiment}; choose another")
+    entries = tuple(dict.fromkeys(earlier.entries + manifest.entries))
+    if entries != earlier.entries:
+        save_manifest(Manifest(manifest.experiment, entries), path)
+
+
+def _is_finished(path: Path, fingerprint: str, parameters: Parameters) -> bool:
+    from pgrasp.store.reader import load_outline
+
+    if not path.exists():
+        return False
+    # Anything else goes to the resuming run, which continues it or says why it cannot.
+    stored = load_outline(path)
+    same = (stored.fingerprint, stored.parameters) == (fingerprint, parameters)
+    return same and stored.result.finished

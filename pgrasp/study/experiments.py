@@ -1,0 +1,58 @@
+"""The experiments of the paper's section 4, as lists of settings."""
+
+from typing import NamedTuple
+
+from pgrasp.model.parameters import CONSTRUCTIONS, PAPER_ITERATIONS, Parameters
+
+ALPHAS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+LAMBDAS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+TUNING_ITERATIONS = 500
+# The paper tries LS3 on its largest instances only.
+LS3_AREAS = 300
+DEFAULT_SEARCH_SECONDS = 20.0
+EXPERIMENTS = ("table1", "tuning", "local-search")
+
+
+class Variant(NamedTuple):
+    """One column of an experiment. Its name is part of each run's file name."""
+
+    name: str
+    parameters: Parameters
+    areas: int | None = None  # run only on instances of this size
+
+
+def variants(
+    experiment: str, iterations: int | None, time_limit: float, seed: int
+) -> list[Variant]:
+    if experiment == "tuning":
+        return [
+            Variant(
+                f"{construction}-a{alpha}-l{lambda_}",
+                Parameters(
+                    construction=construction,
+                    local_search="none",
+                    alpha=alpha,
+                    lambda_=lambda_,
+                    seed=seed,
+                    iterations=iterations or TUNING_ITERATIONS,
+                ),
+            )
+            for construction in CONSTRUCTIONS
+            for alpha in ALPHAS
+            for lambda_ in LAMBDAS
+        ]
+
+    def paper(construction: str, search: str, areas: int | None = None) -> Variant:
+        parameters = Parameters(
+            construction=construction,
+            local_search=search,
+            seed=seed,
+            iterations=iterations or PAPER_ITERATIONS,
+        )
+        return Variant(f"{construction}-{search}", parameters, areas)
+
+    if experiment == "table1":
+        default = Variant("default", Parameters(seed=seed, time_limit=time_limit))
+        return [*(paper(construction, "ls2") for construction in CONSTRUCTIONS), default]
+    pairs = [paper(procedure, search) for procedure in CONSTRUCTIONS for search in ("ls1", "ls2")]
+    return [*pairs, paper("1", "ls3", LS3_AREAS)]

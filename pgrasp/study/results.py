@@ -1,0 +1,81 @@
+"""A study's runs, loaded from its HDF5 files, and the statistics that its tables share."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+
+from pgrasp.model.errors import PgraspError
+from pgrasp.store.manifest import MANIFEST_NAME
+from pgrasp.store.reader import Outline, load_manifest, load_outline
+
+
+@dataclass(frozen=True)
+class Results:
+    """Only instances whose runs are all finished, so that every column covers the same ones."""
+
+    experiment: str
+    runs: dict[str, dict[str, Outline]]  # [instance][variant]
+    areas: dict[str, int]
+    planned: int  # instances
+    problems: list[str]
+
+    def of_size(self, areas: int | None) -> list[str]:
+        return [name for name in self.runs if areas in (None, self.areas[name])]
+
+    def column(self, variant: str, instances: list[str]) -> list[Outline]:
+        return [self.runs[name][variant] for name in instances]
+
+    def gaps(self, variant: str, instances: list[str], rivals: Collection[str]) -> list[float]:
+        """Percent below the best feasible plan of the variant and its rivals, where it has one."""
+        found = []
+        for name in instances:
+            runs = self.runs[name]
+            results = [runs[rival].result for rival in (variant, *rivals) if rival in runs]
+            if results[0].feasible:
+                best = max(result.dispersion or 0.0 for result in results if result.feasible)
+                found.append(percent_below(results[0].dispersion or 0.0, best))
+        return found
+
+    def gaps_to_bound(self, variant: str, instances: list[str]) -> list[float]:
+        """Percent below the least bound that any run proved, where the variant has a plan."""
+        return [
+            percent_below(
+                own.dispersion or 0.0,
+                min(run.result.upper_bound or 0.0 for run in self.runs[name].values()),
+            )
+            for name in instances
+            if (own := self.runs[name][variant].result).feasible
+        ]
+
+
+def load_results(folder: Path) -> Results:
+    if not (folder / MANIFEST_NAME).is_file():
+        raise PgraspError(f"{folder}: has no {MANIFEST_NAME}, so pgrasp bench did not write it")
+    manifest = load_manifest(folder / MANIFEST_NAME)
+    runs: dict[str, dict[str, Outline]] = {entry.instance: {} for entry in manifest.entries}
+    planned, problems, incomplete = len(runs), [], set()
+    for entry in manifest.entries:
+        path = entry.path(folder)
+        try:
+            run = load_outline(path) if path.exists() else None
+            problem = "missing" if run is None else "" if run.result.finished else "unfinished"
+        except PgraspError:
+            run, problem = None, "unreadable"
+        if run is None or problem:
+            problems.append(f"{problem}: {path.relative_to(folder)}")
+            incomplete.add(entry.instance)
+        else:
+            runs[entry.instance][entry.variant] = run
+    complete = {name: columns for name, columns in runs.items() if name not in incomplete}
+    areas = {entry.instance: entry.areas for entry in manifest.entries}
+    return Results(manifest.experiment, complete, areas, planned, problems)
+
+
+def percent_below(value: float, best: float) -> float:
+    return 0.0 if value >= best else 100 * (1 - value / best)
+
+
+def mean(values: list[float]) -> float:
+    return fmean(values) if values else math.nan
