@@ -15,6 +15,7 @@ from pgrasp.read.text import guess_encoding, read_bytes
 from pgrasp.read.workbook import read_workbook
 
 Kind = Literal["hdf5", "maxdp", "delimited", "workbook", "map", "zipped map"]
+_GEOPACKAGE, _SHAPEFILE = b"SQLite format", b"\0\0\x27\x0a"
 _MAP_SUFFIXES = (".gpkg", ".shp", ".geojson", ".topojson")
 
 
@@ -64,11 +65,11 @@ def _kind(path: Path) -> Kind:
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise PgraspError(f"{path}: an old or encrypted Excel file; save it as plain xlsx or CSV")
     text = start.decode(guess_encoding(start), "ignore")
-    if suffix in _MAP_SUFFIXES or text.lstrip().startswith(("{", "SQLite format")):
-        # Anything else might be a GDAL format that names other files or addresses to open.
-        if not (text.lstrip().startswith(("{", "SQLite format")) or start[:4] == b"\0\0\x27\x0a"):
-            raise PgraspError(f"{path}: does not begin as a {suffix} file does")
+    # GDAL gets nothing else, since some of its formats name further files or addresses to open.
+    if start.startswith((_GEOPACKAGE, _SHAPEFILE)) or text.lstrip().startswith("{"):
         return "map"
+    if suffix in _MAP_SUFFIXES:
+        raise PgraspError(f"{path}: does not begin as a {suffix} file does")
     return "maxdp" if looks_like_maxdp(text) else "delimited"
 
 

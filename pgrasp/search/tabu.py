@@ -1,7 +1,5 @@
 """The default iteration: build or partly rebuild a plan, then climb by tabu search."""
 
-import os
-
 import numpy as np
 
 from pgrasp.kernels.graph import Graph
@@ -18,12 +16,14 @@ from pgrasp.model.parameters import Parameters
 from pgrasp.model.trace import TRACE_ROW, Score
 from pgrasp.search.rounds import Clock, Incumbent, Outcome
 
-# An iteration's work doubles from the first to the most, which takes about a tenth of a second.
+# An iteration's work doubles from the first on, up to about a quarter of a second. Small instances
+# stay below that, since they gain more from rebuilding often.
 _FIRST_WORK = 2_000_000
 _MOST_WORK = 32_000_000
-_WORK_PER_AREA = 1_000
+_MOST_WORK_PER_AREA = 40_000
+_LEAST_WORK_PER_AREA = 1_000
 _WORK_A_CALL = 8_000_000
-_FEWEST_REBUILT = int(os.environ.get("RB", 4))
+_FEWEST_REBUILT = 8
 
 
 class TabuMethod:
@@ -65,8 +65,7 @@ class TabuMethod:
         if self._best.score != known or ceiling != tally["ceiling"]:
             self._aim(ceiling)
 
-        work = min(_FIRST_WORK << min(self._done, 16), _MOST_WORK)
-        until = tally["work"] + max(work, _WORK_PER_AREA * len(self._plan.owner))
+        until = tally["work"] + self._work()
         tally["found"] = False
         while tally["work"] < until:
             if climb(*self._state, min(until, tally["work"] + _WORK_A_CALL)) or clock.must_stop():
@@ -85,6 +84,11 @@ class TabuMethod:
         self._fruitless = 0 if self._best.score != known else self._fruitless + 1
         now, moves = clock.elapsed(), tally["moves"] - moves_before
         return (iteration, *constructed[:2], *final, moves, 0, now - started, now)
+
+    def _work(self) -> int:
+        n_areas = len(self._plan.owner)
+        work = min(_FIRST_WORK << min(self._done, 16), _MOST_WORK, _MOST_WORK_PER_AREA * n_areas)
+        return max(work, _LEAST_WORK_PER_AREA * n_areas)
 
     def _start_from(self, incumbent: Incumbent) -> None:
         if incumbent.owner is not None and incumbent.score < self._best.score:

@@ -1,10 +1,11 @@
 """Compiles or loads the kernels before the clock starts, by solving a toy problem."""
 
 import gc
+import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 
 import numpy as np
 
@@ -38,12 +39,26 @@ def _compile_once() -> None:
     print(f"Compiling the kernels. {again}", file=sys.stderr, flush=True)
     started = time.perf_counter()
     with _without_garbage_collection():
+        with _helper_compiling_descents() if folder else nullcontext():
+            _load(tabu=True)
         _load(tabu=False)
-        _load(tabu=True)
     if folder:
         with suppress(OSError):
             (folder / "complete").touch()
     print(f"Compiled in {time.perf_counter() - started:.0f} s.", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _helper_compiling_descents() -> Iterator[None]:
+    """A second process fills the cache meanwhile. Whatever it fails to do is done here later."""
+    try:
+        command = [sys.executable, "-P", "-m", __name__]
+        helper = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    except OSError:
+        yield
+        return
+    with helper:
+        yield
 
 
 @contextmanager
@@ -72,3 +87,8 @@ def _load(tabu: bool) -> None:
         method = PaperMethod(problem, graph, Parameters(local_search="ls3"))
         method.run(range(1), Incumbent(), np.inf, Clock())
     _loaded.add(tabu)
+
+
+if __name__ == "__main__":
+    with _without_garbage_collection():
+        _load(tabu=False)

@@ -3,6 +3,7 @@
 from pgrasp.kernels.jit import helper, inlined
 from pgrasp.kernels.plan import outside
 from pgrasp.kernels.tabu.state import Balance, exclude, include
+from pgrasp.kernels.tabu.tuning import BALANCE_GROWTH, HEAVIEST_ROW
 from pgrasp.model.arrays import Floats
 
 
@@ -36,6 +37,14 @@ def review(balance: Balance, load: Floats, company: int) -> None:
             else:
                 exclude(balance.violated, index)
     balance.penalty[company] = penalty
+
+
+@inlined
+def raise_row(balance: Balance, load: Floats, at: tuple[int, int, int], step: float) -> None:
+    # The growth lets a row catch up with edges that have become far heavier.
+    raised = balance.weight[at] * BALANCE_GROWTH + step * balance.unit[at[2]]
+    balance.weight[at] = min(raised, HEAVIEST_ROW * balance.unit[at[2]])
+    review(balance, load, at[0])
 
 
 @helper

@@ -7,6 +7,7 @@ from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.tabu.conflicts import activate
 from pgrasp.kernels.tabu.state import Tabu, size
 from pgrasp.kernels.tabu.step import step
+from pgrasp.kernels.tabu.tuning import LEAST_PATIENCE, PATIENCE_PER_AREA, STRIDE_GROWTH
 
 
 @kernel
@@ -23,7 +24,7 @@ def climb(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, until_work: in
             _record(plan, tabu)
             if closest == len(graph.length) or 0 < dispersion >= tally["ceiling"]:
                 return True
-            tally["stride"] = min(1.0, tally["stride"] * tally["t8"])
+            tally["stride"] = min(1.0, tally["stride"] * STRIDE_GROWTH)
             _set_level(graph, plan, tabu)
         elif tally["steps"] >= tally["retreat_at"]:
             tally["stride"] *= 0.5
@@ -58,7 +59,7 @@ def _set_level(graph: Graph, plan: Plan, tabu: Tabu) -> None:
     activate(graph, tabu.conflicts, plan.owner, tally["active"], wanted)
     tally["work"] += 4 * abs(wanted - tally["active"])
     tally["active"] = wanted
-    patience = int(tally["t5"] * len(plan.owner)) + 1000
+    patience = PATIENCE_PER_AREA * len(plan.owner) + LEAST_PATIENCE
     tally["retreat_at"] = tally["steps"] + patience if wanted > least else 2**62
     tally["counting"] = feasible and floor == 0 and wanted == least
     tally["touching"] = 0

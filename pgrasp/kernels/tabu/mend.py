@@ -5,8 +5,10 @@ from pgrasp.kernels.jit import helper, inlined, wide
 from pgrasp.kernels.plan import ALL_PRODUCTS, NOBODY, Plan, held, is_split
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.kernels.rng import below
+from pgrasp.kernels.tabu.chains import offer_chain
 from pgrasp.kernels.tabu.moves import offer
-from pgrasp.kernels.tabu.state import INSIDERS, OUTSIDERS, Tabu
+from pgrasp.kernels.tabu.state import Tabu
+from pgrasp.kernels.tabu.tuning import CHAINS, INSIDERS, NEIGHBOUR_SWAPPERS, OUTSIDERS
 
 # Mending a balance looks at no more than this many areas for each company.
 _WINDOW_PER_COMPANY = 200
@@ -35,7 +37,7 @@ def mend_edge(
 def mend_row(
     problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, at: tuple[int, int, int]
 ) -> None:
-    """Shifts areas into or out of the company, or swaps some of its own for others."""
+    """Shifts areas into or out of the company, or trades some of its own for others."""
     company, product, _ = at
     owner, sample = plan.owner, tabu.sample
     too_much = plan.load[at] > tabu.balance.high[at]
@@ -45,7 +47,10 @@ def mend_row(
         area = sample[index]
         if too_much:
             _offer_shifts(problem, plan, tabu, area, company, scope)
-        if index < tabu.tally["t6"]:
+        target = below(tabu.rng, len(plan.load))
+        if index < CHAINS and target != company:
+            offer_chain(problem, graph, plan, tabu, (area, company, target))
+        if index < NEIGHBOUR_SWAPPERS:
             _offer_neighbour_swaps(problem, graph, plan, tabu, (area, company, scope))
     for place in range(INSIDERS, INSIDERS + outsiders):
         other = sample[place]

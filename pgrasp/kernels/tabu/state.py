@@ -8,11 +8,8 @@ from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.jit import inlined
 from pgrasp.kernels.plan import NOBODY, record
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem, whole_windows
+from pgrasp.kernels.tabu import tuning
 from pgrasp.model.arrays import Array, Floats, Ints
-
-# How many areas inside and outside a company are tried when its balance is mended.
-INSIDERS = 16
-OUTSIDERS = 32
 
 
 class Conflicts(NamedTuple):
@@ -30,7 +27,7 @@ class Balance(NamedTuple):
     low: Floats  # [company, product, row]
     high: Floats
     weight: Floats
-    unit: Floats  # [row] the weight that counts a violation in average areas
+    unit: Floats  # [row] the least weight
     penalty: Floats  # [company] its weighted violations
     violated: Ints  # a set of flat indices of (company, product, row)
     has_quality: bool
@@ -43,6 +40,8 @@ class Tabu(NamedTuple):
     frozen_until: Ints  # [area] the step from which it may move again
     best_owner: Ints
     sample: Ints  # scratch: the insiders, then the outsiders
+    chain: Ints  # scratch: the areas of a Kempe chain
+    flow: Floats  # scratch, [row]
     rng: Array
 
 
@@ -59,9 +58,7 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
         heat=np.zeros(n_areas, np.int64),
     )
     unit = np.ones(n_rows)
-    import os
-
-    unit[HOUSEHOLDS] = float(os.environ.get("U", 1)) / problem.households.mean()
+    unit[HOUSEHOLDS] = tuning.HOUSEHOLD_WEIGHT / problem.households.mean()
     low, high = whole_windows(problem)
     balance = Balance(
         low=low,
@@ -78,7 +75,9 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
         balance,
         np.zeros(n_areas, np.int64),
         np.full((n_areas, n_products), NOBODY, np.int32),
-        np.zeros(INSIDERS + OUTSIDERS, np.int64),
+        np.zeros(tuning.INSIDERS + tuning.OUTSIDERS, np.int64),
+        np.zeros(tuning.LONGEST_CHAIN, np.int64),
+        np.zeros(n_rows),
         rng,
     )
 
@@ -107,23 +106,9 @@ def _new_tally() -> Any:
         source=np.int64,
         target=np.int64,
         scope=np.int64,
-        t0=np.float64,
-        t1=np.float64,
-        t2=np.float64,
-        t3=np.float64,
-        t4=np.float64,
-        t5=np.float64,
-        t6=np.float64,
-        t7=np.float64,
-        t8=np.float64,
-        t9=np.float64,
     )
     tally["split_weight"] = 1
-    tally["stride"] = 0.6
-    import os
-
-    for i, v in enumerate([0.03, 4000, 0.7, 4, 10, 5, 2, 1e9, 1.2, 2]):
-        tally[f"t{i}"] = float(os.environ.get(f"T{i}", v))
+    tally["stride"] = tuning.FIRST_STRIDE
     return tally
 
 

@@ -7,14 +7,16 @@ from pgrasp.kernels.jit import helper, inlined, wide
 from pgrasp.kernels.plan import NOBODY, Plan, share_a_company
 from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.rng import below
-from pgrasp.kernels.tabu.balance import decay_rows, review, row_at
+from pgrasp.kernels.tabu import tuning
+from pgrasp.kernels.tabu.balance import decay_rows, raise_row, row_at
+from pgrasp.kernels.tabu.chains import CHAIN, make_chain
 from pgrasp.kernels.tabu.conflicts import decay_edges, in_conflict, raise_edge
 from pgrasp.kernels.tabu.mend import mend_edge, mend_row, mend_splits
 from pgrasp.kernels.tabu.moves import make_shift
 from pgrasp.kernels.tabu.state import Tabu, exclude, size
 from pgrasp.model.arrays import Ints
 
-_NO_GAIN = -1e-9
+_NOISE = 1e-9
 
 
 @helper
@@ -23,44 +25,53 @@ def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> bool:
     tally, conflicts, balance = tabu.tally, tabu.conflicts, tabu.balance
     tally["delta"] = np.inf
     tally["area"] = NOBODY
-    while True:
-        suspects, rows = size(conflicts.suspects), size(balance.violated)
-        count = suspects + rows + (plan.splits[0] > problem.max_splits)
-        if count == 0:
-            return False
-        favour = int(tally["t4"])
-        pick = below(tabu.rng, count + (favour - 1) * suspects)
-        pick = pick // favour if pick < favour * suspects else pick - (favour - 1) * suspects
-        area = wide(conflicts.suspects[0, min(pick, suspects)])
-        if pick >= suspects or in_conflict(conflicts, plan.owner, area):
-            break
-        exclude(conflicts.suspects, area)
-
-    if pick < suspects:
+    area, row = _pick_violation(problem, plan, tabu)
+    uphill_percent = tuning.UPHILL_PERCENT_FOR_BALANCE
+    if area != NOBODY:
         other = _opponent(graph, plan.owner, tabu, area)
         mend_edge(problem, graph, plan, tabu, (area, other))
-        if tally["delta"] > _NO_GAIN:
+        uphill_percent = tuning.UPHILL_PERCENT_FOR_EDGES
+        if tally["delta"] > -_NOISE:
             raise_edge(graph, conflicts, plan.owner, area, other)
-    elif pick < suspects + rows:
-        at = row_at(plan.load, wide(balance.violated[0, pick - suspects]))
+    elif row != NOBODY:
+        at = row_at(plan.load, row)
         mend_row(problem, graph, plan, tabu, at)
-        if tally["delta"] > _NO_GAIN:
-            balance.weight[at] += (1.0 if tally["counting"] else tally["t0"]) * balance.unit[at[2]]
-            review(balance, plan.load, at[0])
-    else:
+        if tally["delta"] > -_NOISE:
+            # Touching pairs cannot all be mended, so there the balance must keep up with them.
+            raise_row(balance, plan.load, at, 1.0 if tally["counting"] else tuning.BALANCE_STEP)
+    elif plan.splits[0] > problem.max_splits:
         mend_splits(problem, plan, tabu)
-        if tally["delta"] > _NO_GAIN:
-            tally["split_weight"] += 0.1
+        if tally["delta"] > -_NOISE:
+            tally["split_weight"] += tuning.SPLIT_STEP
+    else:
+        return False
 
-    if tally["area"] != NOBODY and tally["delta"] < tally["t7"]:
+    wanted = tally["delta"] < _NOISE or below(tabu.rng, 100) < uphill_percent
+    if wanted and tally["area"] != NOBODY:
         _make_best_move(problem, graph, plan, tabu)
     tally["steps"] += 1
     tally["work"] += 50
-    if tally["steps"] % int(tally["t1"]) == 0:
-        decay_edges(graph, conflicts, plan.owner, tally["t2"])
-        decay_rows(balance, plan.load, tally["t2"])
-        tally["split_weight"] = 1 + (tally["split_weight"] - 1) * tally["t2"]
+    if tally["steps"] % (tuning.DECAY_STEPS_PER_AREA * len(plan.owner)) == 0:
+        decay_edges(graph, conflicts, plan.owner, tuning.DECAY)
+        decay_rows(balance, plan.load, tuning.DECAY)
+        tally["split_weight"] = 1 + (tally["split_weight"] - 1) * tuning.DECAY
     return True
+
+
+@inlined
+def _pick_violation(problem: Problem, plan: Plan, tabu: Tabu) -> tuple[int, int]:
+    """An area in conflict or a violated row, and NOBODY for the other. Neither: the splits."""
+    suspects, violated = tabu.conflicts.suspects, tabu.balance.violated
+    while True:
+        edge_lots, row_lots = tuning.EDGE_FAVOUR * size(suspects), size(violated)
+        lot = below(tabu.rng, edge_lots + row_lots + (plan.splits[0] > problem.max_splits))
+        if lot >= edge_lots:
+            lot -= edge_lots
+            return NOBODY, wide(violated[0, lot]) if lot < row_lots else NOBODY
+        area = wide(suspects[0, lot // tuning.EDGE_FAVOUR])
+        if in_conflict(tabu.conflicts, plan.owner, area):
+            return area, NOBODY
+        exclude(suspects, area)
 
 
 @inlined
@@ -77,8 +88,11 @@ def _opponent(graph: Graph, owner: Ints, tabu: Tabu, area: int) -> int:
 def _make_best_move(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> None:
     tally = tabu.tally
     area, source, target = tally["area"], tally["source"], tally["target"]
+    tally["moves"] += 1
+    if tally["partner"] == CHAIN:
+        make_chain(problem, graph, plan, tabu, (area, source, target))
+        return
     for _ in range(1 if tally["partner"] == NOBODY else 2):
         make_shift(problem, graph, plan, tabu, (area, source, target, tally["scope"]))
-        tabu.frozen_until[area] = tally["steps"] + 2 + below(tabu.rng, int(tally["t3"]))
+        tabu.frozen_until[area] = tally["steps"] + 2 + below(tabu.rng, tuning.LONGEST_TENURE)
         area, source, target = tally["partner"], target, source
-    tally["moves"] += 1

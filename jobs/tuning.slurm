@@ -1,0 +1,15 @@
+#!/bin/bash
+# The alpha x lambda tuning behind the paper's Figure 2.
+# Submit it from the clone, or set PGRASP_HOME. The settings are in jobs/site.sh.
+#SBATCH --job-name=pgrasp-tuning
+#SBATCH --output=%x-%A_%a.out
+#SBATCH --array=0-3
+#SBATCH --ntasks=2
+#SBATCH --time=01:00:00
+#SBATCH --signal=B:USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+: "${PGRASP_HOME:=${SLURM_SUBMIT_DIR%/jobs}}"
+source "$PGRASP_HOME/jobs/common.sh" || exit 2
+run_experiment tuning "$@"

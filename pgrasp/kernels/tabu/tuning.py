@@ -1,0 +1,32 @@
+"""The search's constants. An edge weighs 1 at first, and 1 more whenever it cannot be mended."""
+
+# Conflicts come first: most of their moves upset the balance, which is easier to mend afterwards.
+EDGE_FAVOUR = 30
+HOUSEHOLD_WEIGHT = 0.15  # for a violation by one average area
+BALANCE_STEP = 0.1
+BALANCE_GROWTH = 1.003
+HEAVIEST_ROW = 1e7
+SPLIT_STEP = 0.1
+
+# Weights are the search's memory of where the trouble is, and large maps need a long one.
+DECAY = 0.7
+DECAY_STEPS_PER_AREA = 50
+
+# How often the best move is made although it worsens the plan. Always costs 2% on large maps, and
+# never gets stuck on small ones.
+UPHILL_PERCENT_FOR_EDGES = 2
+UPHILL_PERCENT_FOR_BALANCE = 30
+LONGEST_TENURE = 2
+
+# What is tried for a violated balance.
+INSIDERS = 16
+OUTSIDERS = 32
+NEIGHBOUR_SWAPPERS = 8
+CHAINS = 6
+LONGEST_CHAIN = 12
+
+# A level lies a stride's part of the way to the bound. The stride halves when patience runs out.
+FIRST_STRIDE = 0.6
+STRIDE_GROWTH = 1.2
+PATIENCE_PER_AREA = 5
+LEAST_PATIENCE = 1_000
