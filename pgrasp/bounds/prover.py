@@ -1,5 +1,6 @@
 """Keeps the best upper bound, and spends a share of the search's effort on lowering it."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -29,7 +30,7 @@ class Prover:
         self._colours = usable_companies(windows)
         self._must_stop = must_stop
         self._cliques: tuple[Graph, CliqueSearch, Ints] | None = None
-        self._enumerated = -1.0
+        self._tried = -1.0  # the last dispersion that a proof was sought for
         self._conflicts = _FIRST_CONFLICTS
 
     def seek_cliques(self, graph: Graph) -> None:
@@ -39,16 +40,17 @@ class Prover:
         if self._cliques is None or self._cliques[0] is not graph:
             search = make_clique_search(graph, np.array(self.bound.witness), self.bound.value)
             self._cliques = graph, search, self._crowded_first(graph)
-        _, search, order = self._cliques
-        for _ in range(_CLIQUE_SLICES_A_TURN):
-            if search.tally["turn"] == len(order) or self._must_stop():
-                break
-            tighten(graph, search, order, int(search.tally["work"]) + _CLIQUE_SLICE)
-        self._offer(Bound(float(search.tally["diameter"]), "clique", _sorted(search.witness)))
+        self._tighten(*self._cliques, _CLIQUE_SLICES_A_TURN)
 
     def try_to_prove(self, graph: Graph, dispersion: float, heat: Ints) -> None:
         """Tries to show that no plan beats `dispersion`, harder with each call."""
-        self.seek_cliques(graph)
+        if self._cliques and dispersion > self._tried:
+            # Among the few pairs within the dispersion, a clique is far easier to find.
+            witness, order = self._cliques[1].witness, self._cliques[2]
+            search = make_clique_search(graph, witness, math.nextafter(dispersion, math.inf))
+            self._tighten(graph, search, order, _CLIQUE_SLICES_A_TURN // 2)
+        if dispersion < self.bound.value:
+            self.seek_cliques(graph)
         if dispersion >= self.bound.value:
             return
         count = np.searchsorted(graph.length, dispersion, side="right")
@@ -57,10 +59,18 @@ class Prover:
         self._conflicts = min(2 * self._conflicts, _MOST_CONFLICTS)
         if witness is not None:
             self._offer(Bound(dispersion, "colouring", _sorted(witness)))
-        elif dispersion > self._enumerated:
-            self._enumerated = dispersion
-            if no_plan_separates(self._windows, self._max_splits, edges):
-                self._offer(Bound(dispersion, "exhaustion"))
+        elif dispersion > self._tried and no_plan_separates(self._windows, self._max_splits, edges):
+            self._offer(Bound(dispersion, "exhaustion"))
+        self._tried = dispersion
+
+    def _tighten(self, graph: Graph, search: CliqueSearch, order: Ints, slices: int) -> None:
+        looser = search.tally["diameter"]
+        for _ in range(slices):
+            if search.tally["turn"] == len(order) or self._must_stop():
+                break
+            tighten(graph, search, order, int(search.tally["work"]) + _CLIQUE_SLICE)
+        if search.tally["diameter"] < looser:
+            self._offer(Bound(float(search.tally["diameter"]), "clique", _sorted(search.witness)))
 
     def _offer(self, bound: Bound) -> None:
         if bound.value < self.bound.value:

@@ -50,4 +50,5 @@ def key(name: str) -> str:
 
 
 def known_names(*roles: str) -> frozenset[str]:
-    return frozenset(name for role in roles for group in NAMES[role] for name in group)
+    """The names that mark a table as having these roles. Any table may have a "name"."""
+    return frozenset(name for role in roles for group in NAMES[role] for name in group) - {"name"}

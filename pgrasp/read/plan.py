@@ -21,7 +21,7 @@ def read_plan(path: FileName, instance: Instance, **options: Any) -> Ints:
     table = read_table(identify(path), ("id",), settings).table
     chosen = table.named("id") or (settings.id_column and table.named(settings.id_column))
     column = table.require("id", chosen or None)
-    spelled = _spellings(instance.ids)
+    spelled = _spellings(instance.ids, table)
     found = [
         instance.ids[spelled[name]] if name in spelled else name
         for name in table.unique_texts(column, "id")
@@ -45,7 +45,7 @@ def _owners(table: Table, instance: Instance, product: str) -> list[int]:
             f"{table.source}: no column for the product {product!r} "
             f"among {some(list(table.columns), 12) or 'no other columns'}"
         )
-    spelled = _spellings(instance.companies)
+    spelled = _spellings(instance.companies, table)
     names = table.texts(column)
     for row, name in enumerate(names):
         if name not in spelled:
@@ -54,7 +54,8 @@ def _owners(table: Table, instance: Instance, product: str) -> list[int]:
     return [spelled[name] for name in names]
 
 
-def _spellings(names: tuple[str, ...]) -> dict[str, int]:
-    """Each name as it is, and as a CSV file has it."""
+def _spellings(names: tuple[str, ...], table: Table) -> dict[str, int]:
+    """Each name as it is, and as pgrasp writes it into a CSV file."""
     plain = {clean(name): index for index, name in enumerate(names)}
-    return plain | {clean(as_plain_text(name)): index for index, name in enumerate(names)}
+    escaped = {clean(as_plain_text(name)): index for index, name in enumerate(names)}
+    return plain | escaped if table.delimiter else escaped | plain

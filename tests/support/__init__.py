@@ -1,0 +1,1 @@
+"""What the tests share: instances, slow reference implementations and process helpers."""

@@ -1,0 +1,103 @@
+"""The constructions and neighbourhoods against a slow, literal reading of the paper."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.instances import random_instance
+from support.literal import Paper, SplitMix
+
+import pgrasp
+from pgrasp.kernels.graph import make_graph
+from pgrasp.kernels.paper import descend as neighbourhoods
+from pgrasp.kernels.paper.construct import PROCEDURES, construct
+from pgrasp.kernels.paper.descend import descend
+from pgrasp.kernels.paper.greedy import make_greedy
+from pgrasp.kernels.paper.merit import make_descent
+from pgrasp.kernels.plan import empty_plan, load_plan, measure
+from pgrasp.kernels.problem import make_problem
+from pgrasp.kernels.rng import reseed
+from pgrasp.search.neighbours import all_neighbours
+
+
+def constructed(instance, procedure, alpha, lambda_, seed, iteration=7):
+    problem = make_problem(instance)
+    graph = make_graph(instance.n_areas, all_neighbours(instance.distances).pairs, np.inf)
+    plan, greedy = empty_plan(problem), make_greedy(problem, graph, alpha, lambda_)
+    reseed(greedy.rng, seed, iteration)
+    construct(problem, graph, plan, greedy, PROCEDURES[procedure])
+    return (problem, graph, plan), make_descent(problem, greedy.longest)
+
+
+@pytest.mark.parametrize("procedure", PROCEDURES)
+@pytest.mark.parametrize(("alpha", "lambda_"), [(0.0, 0.5), (0.2, 0.5), (0.8, 1.0), (1.0, 0.7)])
+def test_construction_is_the_papers(procedure, alpha, lambda_):
+    for seed in range(6):
+        instance = random_instance(seed, 24, 3, 1 + seed % 3, tau=0.03, beta=0.1)
+        (_, _, plan), _ = constructed(instance, procedure, alpha, lambda_, seed)
+        expected = Paper(instance).construct(procedure, alpha, lambda_, SplitMix(seed, 7))
+        assert plan.owner.tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("kind", ["A1", "A2", "B"])
+@pytest.mark.parametrize("seed", range(9))
+def test_each_move_is_the_best_of_its_neighbourhood(kind, seed):
+    tau, beta = [(0.02, 0.1), (0.2, 0.6), (2, 2)][seed // 3]
+    instance = random_instance(seed, 13, 3, 1 + seed % 3, tau=tau, beta=beta, max_splits=3)
+    state, descent = constructed(instance, "1r", 1.0, 1.0, seed)
+    paper, owner = Paper(instance), state[2].owner
+    while True:
+        before = owner.copy()
+        neighbours = list(paper.neighbours(before, kind))
+        best = max(map(paper.merit, neighbours))
+        if not descend(*state, descent, getattr(neighbourhoods, kind), 1):
+            break
+        assert any(np.array_equal(owner, neighbour) for neighbour in neighbours)
+        assert paper.merit(owner) == pytest.approx(best, abs=1e-9)
+        assert best > paper.merit(before)
+    assert best <= paper.merit(owner) + 1e-9
+
+
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from(list(PROCEDURES)),
+    st.lists(st.integers(0, 2), max_size=4),
+)
+def test_incremental_values_equal_recomputed_ones(seed, procedure, kinds):
+    instance = random_instance(seed, 25, 2 + seed % 4, 1 + seed % 3)
+    (problem, graph, plan), descent = constructed(instance, procedure, 0.5, 0.5, seed)
+    for kind in kinds:
+        descend(problem, graph, plan, descent, kind, 5)
+    fresh = empty_plan(problem)
+    load_plan(problem, fresh, plan.owner)
+    assert np.array_equal(plan.load, fresh.load)
+    dispersion, infeasibility, _, splits = measure(problem, graph, plan)
+    audit = pgrasp.check(instance, plan.owner)
+    assert (dispersion, splits, infeasibility == 0) == (
+        audit.dispersion,
+        audit.splits,
+        audit.feasible,
+    )
+    assert infeasibility == pytest.approx(Paper(instance).violation(plan.owner), abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("search", "kinds"),
+    [("none", []), ("ls1", ["A1", "A2"]), ("ls2", ["A2", "A1"]), ("ls3", ["A2", "A1", "B"])],
+)
+def test_a_local_search_is_its_sequence_of_descents(search, kinds):
+    instance = random_instance(3, 40, tau=0.02)
+    state, descent = constructed(instance, "1", 0.2, 0.5, seed=5, iteration=0)
+    for kind in kinds:
+        descend(*state, descent, getattr(neighbourhoods, kind), 10_000)
+    result = pgrasp.solve(instance, pgrasp.Parameters(local_search=search, seed=5, iterations=1))
+    assert np.array_equal(result.plan, state[2].owner)
+
+
+def test_defaults_are_the_papers():
+    settings = [
+        pgrasp.Parameters(construction=c, local_search="ls2").with_defaults() for c in PROCEDURES
+    ]
+    assert [(p.alpha, p.lambda_) for p in settings] == [(0.2, 0.5), (0.2, 1.0), (0.8, 1.0)]
+    assert settings[0].iterations == 2000
+    assert pgrasp.Parameters().with_defaults().time_limit == 60

@@ -1,0 +1,106 @@
+"""Damaged input is read or refused, and nothing else. HYPOTHESIS_PROFILE=long makes a long run."""
+
+import zipfile
+from pathlib import Path
+
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+from support.instances import distance_matrix, unit_rows, write_map, write_rows, write_workbook
+
+import pgrasp
+
+TOKENS = [
+    b'"',
+    b",",
+    b";",
+    b"\n",
+    b"\0",
+    b"\xff",
+    b"-",
+    b"%",
+    b"nan",
+    b"1e999",
+    b"null",
+    b"[",
+    b"9" * 400,
+    b"",
+]
+EDITS = st.lists(
+    st.tuples(
+        st.floats(0, 1),
+        st.sampled_from([0, 0, 1, 1, 3, 40, 10**7]),
+        st.sampled_from(TOKENS) | st.binary(max_size=3),
+    ),
+    min_size=1,
+    max_size=4,
+)
+SAMPLES = [
+    "units.csv", "units.xlsx", "map.gpkg", "map.geojson", "map.shp", "map.dbf", "map.zip",
+    "maxdp.txt", "run.h5", "shares.csv", "plan.csv", "matrix.csv",
+]  # fmt: skip
+
+
+@pytest.fixture
+def samples(planner_files):
+    write_workbook("units.xlsx", areas=unit_rows(6))
+    squares = [shapely.box(x, 50, x + 1, 51) for x in range(4)]
+    for name in ("map.gpkg", "map.geojson", "map.shp"):
+        write_map(name, squares, "EPSG:4326", id=list("abcd"), households=[1, 2, 3, 4])
+    with zipfile.ZipFile("map.zip", "w") as archive:
+        for suffix in ("shp", "shx", "dbf", "prj"):
+            archive.write(f"map.{suffix}")
+    Path("maxdp.txt").write_text("3 2\nweee 1 0.5\n3 3\n1 2 3\n0 0\n3 4\n6 8\n")
+    pgrasp.export_plan(planner_files, pgrasp.solve(planner_files, output="run.h5").plan, "plan.csv")
+    write_rows("matrix.csv", [["", *"abcd"]] + [[name, 1, 2, 3, 4] for name in "abcd"])
+    return {name: Path(name).read_bytes() for name in SAMPLES}
+
+
+def damaged(content, edits, keep_length):
+    for place, removed, inserted in edits:
+        at = int(place * len(content))
+        removed = len(inserted) if keep_length and removed < 10**7 else removed
+        content = content[:at] + inserted + content[at + removed :]
+    return content
+
+
+def use(name, instance):
+    if name == "plan.csv":
+        return pgrasp.check(instance, pgrasp.read_plan(name, instance)).summary()
+    if name == "run.h5":
+        return pgrasp.load_run(name).result.summary()
+    units, shares, options = {
+        "shares.csv": ("units.csv", name, {}),
+        "map.dbf": ("map.shp", "shares.csv", {}),
+        "maxdp.txt": (name, None, {}),
+        "matrix.csv": ("map.gpkg", "shares.csv", {"distances": name}),
+    }.get(name, (name, "shares.csv", {}))
+    instance = pgrasp.read_instance(units, shares, **options)
+    assert (distance_matrix(instance) >= 0).all()
+    return instance.size_in_words()
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@given(edits=EDITS)
+def test_damage_gives_a_result_or_a_message_that_names_a_file(samples, planner_files, name, edits):
+    is_text = name.endswith((".csv", ".txt", "json"))
+    Path(name).write_bytes(damaged(samples[name], edits, keep_length=not is_text))
+    try:
+        assert use(name, planner_files)
+    except pgrasp.PgraspError as error:
+        assert Path(name).stem in str(error)
+
+
+@given(edits=EDITS)
+def test_damage_inside_a_workbook(samples, planner_files, edits):
+    with zipfile.ZipFile("units.xlsx") as whole, zipfile.ZipFile("inner.xlsx", "w") as broken:
+        for member in whole.namelist():
+            content = whole.read(member)
+            broken.writestr(
+                member, damaged(content, edits, False) if "sheet1" in member else content
+            )
+    try:
+        assert use("inner.xlsx", planner_files)
+    except pgrasp.PgraspError as error:
+        assert "inner.xlsx" in str(error)

@@ -1,0 +1,110 @@
+"""The tabu search's incremental state against values computed from nothing."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.instances import random_instance
+
+from pgrasp.kernels.graph import make_graph
+from pgrasp.kernels.paper.greedy import make_greedy
+from pgrasp.kernels.plan import empty_plan, load_plan
+from pgrasp.kernels.problem import make_problem
+from pgrasp.kernels.tabu.chains import CHAIN
+from pgrasp.kernels.tabu.climb import aim, climb
+from pgrasp.kernels.tabu.rebuild import adopt, rebuild
+from pgrasp.kernels.tabu.state import make_tabu
+from pgrasp.search.neighbours import all_neighbours
+
+
+def random_state(seed):
+    rng = np.random.default_rng(seed)
+    # A coarse grid gives touching pairs and ties.
+    points = rng.integers(0, rng.choice([3, 100]), (36, 2))
+    instance = random_instance(seed, 36, 2 + seed % 4, 1 + seed % 3, points=points, tau=0.02)
+    problem = make_problem(instance)
+    graph = make_graph(36, all_neighbours(instance.distances).pairs, np.inf)
+    greedy = make_greedy(problem, graph, 0.2, 0.5)
+    state = problem, graph, empty_plan(problem), make_tabu(problem, graph, greedy.rng)
+    adopt(*state, rng.integers(0, instance.n_companies, state[2].owner.shape, np.int32))
+    tally = state[3].tally
+    tally["best_dispersion"], tally["ceiling"] = 0, graph.length[60]
+    tally["best_touching"] = 10**6
+    aim(*state[1:])
+    return state, greedy
+
+
+def edge_weights(graph, conflicts):
+    weights = np.zeros((36, 36), int)
+    for area, (start, degree) in enumerate(zip(graph.start, conflicts.degree, strict=False)):
+        weights[area, graph.neighbour[start : start + degree]] = conflicts.weight[
+            start : start + degree
+        ]
+    return weights
+
+
+def membership(plan):
+    return 1 * (plan.owner == np.arange(len(plan.load))[:, None, None]).any(axis=2)
+
+
+def gaps(plan, balance):
+    return np.maximum(np.maximum(balance.low - plan.load, plan.load - balance.high), 0)
+
+
+def members(indexed_set):
+    return set(indexed_set[0, : indexed_set[0, -1]].tolist())
+
+
+@given(st.integers(0, 10**6), st.integers(1, 1_500_000), st.integers(0, 40))
+def test_incremental_state_equals_recomputed_state(seed, work, rebuilt):
+    (problem, graph, plan, tabu), greedy = random_state(seed)
+    climb(problem, graph, plan, tabu, work)
+    if rebuilt:
+        rebuild(problem, graph, plan, tabu, greedy, rebuilt)
+        aim(graph, plan, tabu)
+        climb(problem, graph, plan, tabu, work + 5_000)
+
+    fresh = empty_plan(problem)
+    load_plan(problem, fresh, plan.owner)
+    assert np.array_equal(plan.load, fresh.load)
+    assert plan.splits == fresh.splits
+    weights, has = edge_weights(graph, tabu.conflicts), membership(plan)
+    active = tabu.tally["active"]
+    assert np.array_equal(weights, weights.T)
+    assert weights[graph.first[:active], graph.second[:active]].all()
+    assert np.count_nonzero(weights) == 2 * active
+    assert np.array_equal(tabu.conflicts.cost, has @ weights)
+    violated = np.argwhere(np.triu((has.T @ has) * weights))
+    assert all(members(tabu.conflicts.suspects) & set(edge) for edge in violated.tolist())
+    assert not tabu.tally["counting"] or tabu.tally["touching"] == len(violated)
+    balance = tabu.balance
+    assert members(balance.violated) == set(np.flatnonzero(gaps(plan, balance)).tolist())
+    assert balance.penalty == pytest.approx((gaps(plan, balance) * balance.weight).sum(axis=(1, 2)))
+
+
+def test_a_move_changes_the_weighted_cost_as_it_promised():
+    kinds = set()
+    for seed in range(24):
+        (problem, graph, plan, tabu), _ = random_state(seed)
+        tally = tabu.tally
+        for _ in range(400):
+            weights = (
+                edge_weights(graph, tabu.conflicts),
+                tabu.balance.weight.copy(),
+                tally["split_weight"],
+            )
+            before, moves = weighted_cost(problem, plan, tabu, *weights), tally["moves"]
+            if climb(problem, graph, plan, tabu, tally["work"] + 1):
+                break
+            if tally["moves"] > moves:
+                after = weighted_cost(problem, plan, tabu, *weights)
+                assert after - before == pytest.approx(tally["delta"], abs=1e-7)
+                kinds.add(min(tally["partner"], 0))
+    assert kinds == {CHAIN, -1, 0}, "chains, shifts and swaps were all tried"
+
+
+def weighted_cost(problem, plan, tabu, edges, rows, split_weight):
+    has = membership(plan)
+    conflicts = ((has.T @ has) * edges).sum() / 2
+    splits = max(plan.splits[0] - problem.max_splits, 0)
+    return conflicts + (gaps(plan, tabu.balance) * rows).sum() + splits * split_weight
