@@ -11,3 +11,4 @@ if [[ -n ${PGRASP_SYSTEM_MPI:-} ]] || { [[ -n ${LOADEDMODULES:-} ]] && command -
 fi
 [[ -x $venv/bin/pip ]] || "${PYTHON:-python3}" -m venv "$venv"
 "$venv/bin/pip" install --quiet --disable-pip-version-check --editable "$clone[$extras]"
+"$venv/bin/python" -m compileall -q "$clone/pgrasp"

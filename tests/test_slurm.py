@@ -57,6 +57,7 @@ def test_a_signalled_job_saves_requeues_and_continues(on_slurm, planner_files):
         scancel --batch --signal=USR1 $job
         until [[ $(squeue --noheader --format=%T) == PENDING ]]; do sleep 0.2; done
         cp results/solve/$job.h5 first.h5
+        sleep 2  # the node refuses a restart in the second in which it revoked the job
         until scontrol update JobId=$job StartTime=now; do sleep 0.5; done
         until_done"""
     logs = on_slurm(script, PGRASP_TIME_LIMIT="10")

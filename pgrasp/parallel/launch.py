@@ -30,7 +30,7 @@ def join_world() -> World:
     if expected == 1 and variable == "SLURM_STEP_NUM_TASKS":
         return World()
     try:
-        from pgrasp.parallel.mpi import MpiWorld
+        from pgrasp.parallel import mpi
     except (ImportError, RuntimeError, OSError) as error:
         if expected == 1:
             return World()
@@ -38,12 +38,13 @@ def join_world() -> World:
             f"started by an MPI launcher, but no MPI library loads ({str(error).splitlines()[0]}). "
             "Load your cluster's MPI module, or install the extra: pip install 'pgrasp[mpich]'"
         ) from None
-    world = MpiWorld()
+    foreign = variable == "OMPI_COMM_WORLD_SIZE" and mpi.aborts_under_open_mpi()
+    world = World() if foreign else mpi.start()
     if expected not in (None, world.size):
         raise PgraspError(
             f"the launcher started {expected} processes ({variable}), but the MPI library "
-            f"({world.library}) sees {world.size}. Use that library's own mpirun, or srun with "
-            "the matching --mpi option"
+            f"({mpi.library_name()}) sees {world.size}. Use that library's own mpirun, or srun "
+            "with the matching --mpi option"
         )
     return world
 

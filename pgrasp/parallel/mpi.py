@@ -13,24 +13,44 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+import mpi4py
 import numpy as np
-from mpi4py import MPI
 
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.trace import Score
 from pgrasp.parallel.world import Standing, T, World
 
+# `start` initialises MPI, once the launcher has been checked.
+mpi4py.rc(initialize=False, finalize=True)
+from mpi4py import MPI  # noqa: E402
+
 _FAULT = 3
 _FIELDS = len(Score._fields) + len(Standing._fields) - 1
 _SPIN_SECONDS = 100e-6
-_LONGEST_SLEEP = 0.005
+_SHORTEST_SLEEP = 200e-6
+_LONGEST_SLEEP = 0.02
+
+
+def library_name() -> str:
+    return " ".join(MPI.Get_library_version().splitlines()[0].strip("\0").split())
+
+
+def aborts_under_open_mpi() -> bool:
+    """MPICH without PMIx does, in its initialisation, with a message of its own on every rank."""
+    return MPI.get_vendor()[0] == "MPICH" and "pmix" not in MPI.Get_library_version().lower()
+
+
+def start() -> "MpiWorld":
+    if not MPI.Is_initialized():
+        MPI.Init_thread(MPI.THREAD_FUNNELED)
+    return MpiWorld()
 
 
 class MpiWorld(World):
     def __init__(self, comm: Any = None) -> None:
         self._comm = MPI.COMM_WORLD if comm is None else comm
         self.rank, self.size = self._comm.Get_rank(), self._comm.Get_size()
-        self.library = " ".join(MPI.Get_library_version().splitlines()[0].strip("\0").split())
+        self.library = library_name()
 
     def broadcast(self, value: T, root: int = 0) -> T:
         payload = pickle.dumps(value, protocol=5) if self.rank == root else b""
@@ -78,7 +98,7 @@ def _wait(request: MPI.Request) -> None:
     while not request.Test():
         waited = time.perf_counter() - started
         if waited > _SPIN_SECONDS:
-            time.sleep(min(waited / 50, _LONGEST_SLEEP))
+            time.sleep(min(max(waited / 16, _SHORTEST_SLEEP), _LONGEST_SLEEP))
 
 
 @cache

@@ -20,13 +20,14 @@ from pgrasp.search.paper import PaperMethod
 from pgrasp.search.rounds import Clock, Incumbent
 from pgrasp.search.tabu import TabuMethod
 
+_BLAS = "scipy.linalg.cython_blas"
 _loaded: set[bool] = set()
 
 
 def warm_up(world: World, tabu: bool) -> None:
     """Rank 0 compiles while the others wait, and then they load its work."""
     world.from_root(_compile_once)
-    with _without_garbage_collection():
+    with _sparing_numba_work():
         _load(tabu)
     world.gather(None)
 
@@ -38,7 +39,7 @@ def _compile_once() -> None:
     again = "This happens once." if folder else "No cache folder is writable: set NUMBA_CACHE_DIR."
     print(f"Compiling the kernels. {again}", file=sys.stderr, flush=True)
     started = time.perf_counter()
-    with _without_garbage_collection():
+    with _sparing_numba_work():
         with _helper_compiling_descents() if folder else nullcontext():
             _load(tabu=True)
         _load(tabu=False)
@@ -62,14 +63,20 @@ def _helper_compiling_descents() -> Iterator[None]:
 
 
 @contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """numba makes millions of objects, and scanning them takes a good part of its time."""
-    enabled = gc.isenabled()
+def _sparing_numba_work() -> Iterator[None]:
+    """Leaves out two things that are a third of numba's start, and of no use to the kernels.
+
+    They are garbage collection over its many objects, and its probe for SciPy's BLAS.
+    """
+    collecting = gc.isenabled()
     gc.disable()
+    hidden = sys.modules.setdefault(_BLAS, None) is None  # type: ignore[arg-type]
     try:
         yield
     finally:
-        if enabled:
+        if hidden:
+            del sys.modules[_BLAS]
+        if collecting:
             gc.enable()
 
 
@@ -90,5 +97,5 @@ def _load(tabu: bool) -> None:
 
 
 if __name__ == "__main__":
-    with _without_garbage_collection():
+    with _sparing_numba_work():
         _load(tabu=False)
