@@ -42,7 +42,9 @@ def only_message(ended):
 
 
 @both_libraries
-@pytest.mark.parametrize(("ranks", "iterations"), [(1, 300), (2, 300), (3, 300), (3, 2), (32, 300)])
+@pytest.mark.parametrize(
+    ("ranks", "iterations"), [(1, 300), (2, 300), (3, 5000), (3, 2), (32, 300)]
+)
 def test_the_number_of_ranks_changes_nothing(planner_files, library, ranks, iterations):
     ended = run([*launcher(library, ranks), *LS2, "--iterations", iterations, "--output", "run.h5"])
     assert json.loads(ended.stdout)["ranks"] == ranks
@@ -97,7 +99,8 @@ def test_bad_input_ends_every_rank_with_one_message(library):
 def test_a_fault_on_one_rank_ends_the_job_and_spares_the_file(planner_files, library, rank):
     before = Path(unbroken(planner_files, 10)).read_bytes()
     Path("faulty.py").write_text(
-        "from mpi4py import MPI\nfrom pgrasp.cli.main import main\nfrom pgrasp.search import paper\n"
+        "from mpi4py import MPI\nfrom pgrasp.cli.main import main\n"
+        "from pgrasp.search import paper\n"
         f"if MPI.COMM_WORLD.rank == {rank}: paper.construct = lambda *_: 1 / 0\n"
         "main()\n"
     )

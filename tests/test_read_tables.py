@@ -194,8 +194,7 @@ def test_a_distance_matrix_replaces_the_geometry(planner_files):
     ids, matrix = planner_files.ids, distance_matrix(planner_files).tolist()
     write_rows("bare.csv", [[row[0], *row[4:]] for row in unit_rows()])
     forms = {
-        "square": [["", *ids]]
-        + [[name, *row] for name, row in zip(ids, matrix, strict=True)][::-1],
+        "square": [["", *ids]] + [[ids[i], *matrix[i]] for i in range(44, -1, -1)],
         "lower": [["id", *ids]] + [[ids[i], *row[:i]] for i, row in enumerate(matrix)],
         "long": [["from", "to", "distance"]]
         + [[ids[i], ids[j], matrix[i][j]] for i in range(45) for j in range(i)],

@@ -6,7 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, kernel
+from pgrasp.kernels.jit import helper, inlined, kernel, merged
 from pgrasp.kernels.plan import NOBODY, record
 from pgrasp.model.arrays import Array, Ints
 
@@ -69,7 +69,7 @@ def tighten(graph: Graph, search: CliqueSearch, order: Ints, until_work: int) ->
             tally["turn"] += 1
 
 
-@helper
+@merged
 def _gather_candidates(graph: Graph, search: CliqueSearch, area: int) -> int:
     count = 0
     for slot in range(graph.start[area], graph.start[area + 1]):
@@ -84,7 +84,7 @@ def _gather_candidates(graph: Graph, search: CliqueSearch, area: int) -> int:
     return count
 
 
-@helper
+@merged
 def _link_candidates(graph: Graph, search: CliqueSearch, count: int) -> None:
     diameter = search.tally["diameter"]
     for index in range(count):
@@ -100,7 +100,7 @@ def _link_candidates(graph: Graph, search: CliqueSearch, count: int) -> None:
         search.tally["work"] += slot - graph.start[area]
 
 
-@helper
+@merged
 def _find_clique(search: CliqueSearch, count: int) -> bool:
     """Branch and bound for m mutually adjacent candidates, which end up in `chosen`."""
     wanted, words = len(search.witness) - 1, count // 64 + 1
@@ -152,7 +152,7 @@ def _choose_branches(search: CliqueSearch, depth: int, wanted: int, words: int) 
     search.tally["work"] += work + 1
 
 
-@helper
+@merged
 def _keep_clique(graph: Graph, search: CliqueSearch, area: int) -> None:
     witness = search.witness
     for depth in range(len(witness) - 1):

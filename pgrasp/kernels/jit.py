@@ -41,6 +41,11 @@ def inlined(function: Function) -> Function:
     return register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+def merged(function: Function) -> Function:
+    """A helper with one caller. It is compiled as a part of that, and so only once."""
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
 # Helpers are compiled again for each integer type, so values from narrow arrays pass through this.
 wide: Callable[[Any], int] = numba.int64
 

@@ -55,26 +55,28 @@ class MpiWorld(World):
     def broadcast(self, value: T, root: int = 0) -> T:
         payload = pickle.dumps(value, protocol=5) if self.rank == root else b""
         size = np.array([len(payload)])
-        _wait(self._comm.Ibcast(size, root))
+        self._wait(self._comm.Ibcast(size, root))
         if self.rank == root:
-            _wait(self._comm.Ibcast(payload, root))
+            self._wait(self._comm.Ibcast(payload, root))
             return value
         received = bytearray(size[0])
-        _wait(self._comm.Ibcast(received, root))
+        self._wait(self._comm.Ibcast(received, root))
         return pickle.loads(received)
 
     def gather(self, value: T) -> list[T]:
         payload = pickle.dumps(value, protocol=5)
         size, sizes = np.array([len(payload)]), np.zeros(self.size if self.is_root else 0, int)
-        _wait(self._comm.Igather(size, sizes if self.is_root else None))
+        self._wait(self._comm.Igather(size, sizes if self.is_root else None))
         received = np.empty(sizes.sum(), np.uint8)
-        _wait(self._comm.Igatherv(payload, [received, sizes, MPI.BYTE] if self.is_root else None))
+        self._wait(
+            self._comm.Igatherv(payload, [received, sizes, MPI.BYTE] if self.is_root else None)
+        )
         return [pickle.loads(part.data) for part in np.split(received, sizes.cumsum())[:-1]]
 
     def allreduce(self, standing: Standing) -> Standing:
         datatype, merge = _reduction()
         mine, merged = _pack(standing), np.empty(_FIELDS)
-        _wait(self._comm.Iallreduce([mine, 1, datatype], [merged, 1, datatype], merge))
+        self._wait(self._comm.Iallreduce([mine, 1, datatype], [merged, 1, datatype], merge))
         return _unpack(merged)
 
     @contextmanager
@@ -92,13 +94,12 @@ class MpiWorld(World):
             time.sleep(0.1)  # the launcher drops output that is still on its way
             self._comm.Abort(_FAULT)
 
-
-def _wait(request: MPI.Request) -> None:
-    started = time.perf_counter()
-    while not request.Test():
-        waited = time.perf_counter() - started
-        if waited > _SPIN_SECONDS:
-            time.sleep(min(max(waited / 16, _SHORTEST_SLEEP), _LONGEST_SLEEP))
+    def _wait(self, request: MPI.Request) -> None:
+        started = time.perf_counter()
+        while not request.Test():
+            waited = time.perf_counter() - started
+            if waited > _SPIN_SECONDS and not (self._spare_work and self._spare_work()):
+                time.sleep(min(max(waited / 16, _SHORTEST_SLEEP), _LONGEST_SLEEP))
 
 
 @cache

@@ -32,6 +32,7 @@ class World:
     rank = 0
     size = 1
     library = "none"
+    _spare_work: Callable[[], bool] | None = None
 
     @property
     def is_root(self) -> bool:
@@ -51,6 +52,15 @@ class World:
     def aborting_on_faults(self) -> Iterator[None]:
         """Ends all ranks if one fails, since the others would wait for it for ever."""
         yield
+
+    @contextmanager
+    def filling_waits_with(self, task: Callable[[], bool]) -> Iterator[None]:
+        """`task` does a little work, and returns False when it has none."""
+        self._spare_work = task
+        try:
+            yield
+        finally:
+            self._spare_work = None
 
     def from_root(self, task: Callable[[], T]) -> T:
         """Runs `task` on rank 0. All ranks get its value, or all raise its PgraspError."""

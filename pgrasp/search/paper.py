@@ -1,5 +1,9 @@
 """The paper's GRASP iteration: a construction, then a descent in each neighbourhood."""
 
+import sys
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 
 from pgrasp.kernels.graph import Graph
@@ -17,6 +21,10 @@ from pgrasp.search.rounds import Clock, Incumbent, Outcome
 # A round that is nearly done when the run must stop may finish.
 _GRACE_SECONDS = 0.5
 _MOVES_TRIED_A_CALL = 10_000_000
+# A rank that works ahead answers the others only between iterations, so those must be short.
+_FEWEST_FOR_WORKING_AHEAD = 30
+# Its trace row, its plan if that may be the best, and whether it was abandoned.
+_Iteration = tuple[tuple[float, ...], Incumbent | None, bool]
 
 
 class PaperMethod:
@@ -27,6 +35,9 @@ class PaperMethod:
         self._greedy = make_greedy(problem, graph, *parameters.greediness())
         self._descent = make_descent(problem, self._greedy.longest)
         self._seed = int(parameters.seed)
+        self._budget = parameters.iterations or sys.maxsize
+        self._ahead: Iterator[tuple[int, _Iteration]] = iter(())
+        self._done_ahead: dict[int, _Iteration] = {}
         self._procedure = PROCEDURES[parameters.construction]
         n_areas, (n_companies, n_products, _) = len(problem.households), problem.low.shape
         # Signals and the time limit wait for a kernel, so each call makes few enough moves.
@@ -37,24 +48,45 @@ class PaperMethod:
         ]
 
     def run(self, iterations: range, incumbent: Incumbent, ceiling: float, clock: Clock) -> Outcome:
-        rows, best, plan = [], incumbent, self._state[2]
-        cut_short = False
+        rows, best, cut_short = [], incumbent, False
         for iteration in iterations:
-            started = clock.elapsed()
-            reseed(self._greedy.rng, self._seed, iteration)
-            construct(*self._state, self._greedy, self._procedure)
-            constructed = measure(*self._state)
-            moves, cut_short = self._improve(clock)
-            final = measure(*self._state) if moves else constructed
-            score = Score.of_plan(final, iteration)
-            if score < best.score:
-                best = Incumbent(score, plan.owner.copy())
-            now = clock.elapsed()
-            rows.append((iteration, *constructed[:2], *final, moves, 0, now - started, now))
+            row, found, cut_short = self._done_ahead.pop(iteration, None) or self._iterate(
+                iteration, best, clock
+            )
+            rows.append(row)
+            if found and found.score < best.score:
+                best = found
             if cut_short or (iteration != iterations[-1] and clock.must_stop(_GRACE_SECONDS)):
                 cut_short = True
                 break
+        self._ahead = iter(())
+        if len(rows) >= _FEWEST_FOR_WORKING_AHEAD:
+            step = iterations.step
+            end = min(iterations[-1] + step * len(rows) // 2, self._budget)
+            upcoming = (
+                i for i in range(iterations[-1] + step, end, step) if i not in self._done_ahead
+            )
+            self._ahead = ((i, self._iterate(i, best, clock)) for i in upcoming)
         return Outcome(np.array(rows, TRACE_ROW), best, cut_short)
+
+    def work_ahead(self) -> bool:
+        """Runs one of this rank's next iterations instead of waiting. False if there is none."""
+        for iteration, done in islice(self._ahead, 1):
+            self._done_ahead[iteration] = done
+            return True
+        return False
+
+    def _iterate(self, iteration: int, best: Incumbent, clock: Clock) -> _Iteration:
+        started = clock.elapsed()
+        reseed(self._greedy.rng, self._seed, iteration)
+        construct(*self._state, self._greedy, self._procedure)
+        constructed = measure(*self._state)
+        moves, cut_short = self._improve(clock)
+        final = measure(*self._state) if moves else constructed
+        score = Score.of_plan(final, iteration)
+        found = Incumbent(score, self._state[2].owner.copy()) if score < best.score else None
+        now = clock.elapsed()
+        return (iteration, *constructed[:2], *final, moves, 0, now - started, now), found, cut_short
 
     def _improve(self, clock: Clock) -> tuple[int, bool]:
         """The moves made, and whether the descent had to be abandoned."""

@@ -72,8 +72,9 @@ def solve_in(
             method = (TabuMethod if tabu else PaperMethod)(problem, graph, parameters)
             incumbent = incumbent or world.from_root(partial(Director.start_clock, director, graph))
             next_step = partial(Director.next_step, director, graph, method)
-            while isinstance(step := world.from_root(next_step), Order):
-                incumbent = _run_round(world, director, method, step, incumbent)
+            with world.filling_waits_with(method.work_ahead):
+                while isinstance(step := world.from_root(next_step), Order):
+                    incumbent = _run_round(world, director, method, step, incumbent)
         return step
 
 
@@ -107,7 +108,7 @@ def _run_round(
     clock = Clock(order.elapsed, order.time_limit)
     mine = order.iterations[world.rank :: world.size]
     rows, best, cut_short = method.run(mine, incumbent, order.ceiling, clock)
-    seconds = clock.elapsed() - order.elapsed
+    seconds = float(rows["seconds"].sum())
     standing = Standing(best.score, world.rank, seconds, signals.stop_requested(), cut_short)
     standing = world.allreduce(standing)
     if standing.score < incumbent.score:

@@ -49,9 +49,19 @@ class TabuMethod:
         rows = [self._iterate(iteration, incumbent, ceiling, clock) for iteration in iterations]
         return Outcome(np.array(rows, TRACE_ROW), self._best)
 
-    def load_kernels(self) -> None:
-        """Calls each kernel once."""
-        self.run(range(2), Incumbent(), 1.0, Clock(limit=0.0))
+    def work_ahead(self) -> bool:
+        """Never, since the next iteration depends on what the other ranks found."""
+        return False
+
+    def load_climb(self) -> None:
+        """Has the largest kernel compiled or loaded, without a step."""
+        climb(*self._state, 0)
+
+    def load_other_kernels(self) -> None:
+        self._start_from(Incumbent())
+        self._consider(self._plan, 0)
+        self._aim(1.0)
+        rebuild(*self._state, self._greedy, 1)
         load_plan(self._problem, self._scratch, self._plan.owner)
 
     def _iterate(

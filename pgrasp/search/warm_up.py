@@ -10,7 +10,7 @@ from contextlib import contextmanager, nullcontext, suppress
 import numpy as np
 
 from pgrasp.kernels.clique import make_clique_search, tighten
-from pgrasp.kernels.graph import make_graph, sort_pairs
+from pgrasp.kernels.graph import Graph, make_graph, sort_pairs
 from pgrasp.kernels.jit import cache_folder
 from pgrasp.kernels.problem import Problem
 from pgrasp.model.distances import Pairs
@@ -40,8 +40,9 @@ def _compile_once() -> None:
     print(f"Compiling the kernels. {again}", file=sys.stderr, flush=True)
     started = time.perf_counter()
     with _sparing_numba_work():
-        with _helper_compiling_descents() if folder else nullcontext():
-            _load(tabu=True)
+        with _helper_compiling_the_rest() if folder else nullcontext():
+            TabuMethod(*_toy(), Parameters()).load_climb()
+        _load(tabu=True)
         _load(tabu=False)
     if folder:
         with suppress(OSError):
@@ -50,7 +51,7 @@ def _compile_once() -> None:
 
 
 @contextmanager
-def _helper_compiling_descents() -> Iterator[None]:
+def _helper_compiling_the_rest() -> Iterator[None]:
     """A second process fills the cache meanwhile. Whatever it fails to do is done here later."""
     try:
         command = [sys.executable, "-P", "-m", __name__]
@@ -80,22 +81,29 @@ def _sparing_numba_work() -> Iterator[None]:
             gc.enable()
 
 
-def _load(tabu: bool) -> None:
-    if tabu in _loaded:
-        return
+def _toy() -> tuple[Problem, Graph]:
     window = np.full((2, 1, 2), 2.0)
     problem = Problem(np.ones(4), np.ones(4, np.uint32), window, window, window, 0)
     first, second = np.triu_indices(4, 1)
-    graph = make_graph(4, sort_pairs(Pairs(first, second, 1.0 * (second - first))), np.inf)
+    return problem, make_graph(4, sort_pairs(Pairs(first, second, 1.0 * (second - first))), np.inf)
+
+
+def _load(tabu: bool) -> None:
+    if tabu in _loaded:
+        return
+    problem, graph = _toy()
     tighten(graph, make_clique_search(graph, np.arange(3), 2.0), np.arange(4), 0)
     if tabu:
-        TabuMethod(problem, graph, Parameters()).load_kernels()
+        method = TabuMethod(problem, graph, Parameters())
+        method.load_climb()
+        method.load_other_kernels()
     else:
-        method = PaperMethod(problem, graph, Parameters(local_search="ls3"))
-        method.run(range(1), Incumbent(), np.inf, Clock())
+        settings = Parameters(local_search="ls3")
+        PaperMethod(problem, graph, settings).run(range(1), Incumbent(), np.inf, Clock())
     _loaded.add(tabu)
 
 
 if __name__ == "__main__":
     with _sparing_numba_work():
         _load(tabu=False)
+        TabuMethod(*_toy(), Parameters()).load_other_kernels()

@@ -5,7 +5,7 @@ counts as the longest listed.
 """
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, kernel
+from pgrasp.kernels.jit import kernel, merged
 from pgrasp.kernels.paper.greedy import Greedy, draw, give, overflow
 from pgrasp.kernels.plan import ALL_PRODUCTS, NOBODY, Plan
 from pgrasp.kernels.problem import Problem
@@ -27,7 +27,7 @@ def construct(problem: Problem, graph: Graph, plan: Plan, greedy: Greedy, proced
     _second_phase(problem, plan, greedy)
 
 
-@helper
+@merged
 def _separate_close_areas(
     problem: Problem, graph: Graph, plan: Plan, greedy: Greedy, restricted: bool
 ) -> None:
@@ -48,7 +48,7 @@ def _separate_close_areas(
             give(problem, plan, area, draw(greedy, count), ALL_PRODUCTS)
 
 
-@inlined
+@merged
 def _find_nearest_members(graph: Graph, plan: Plan, greedy: Greedy, area: int) -> None:
     """F_i(k) for every company, read off the area's sorted list."""
     unseen = len(plan.load)
@@ -63,7 +63,7 @@ def _find_nearest_members(graph: Graph, plan: Plan, greedy: Greedy, area: int) -
                 return
 
 
-@helper
+@merged
 def _fill_territories(problem: Problem, graph: Graph, plan: Plan, greedy: Greedy) -> None:
     """The first phase of Procedure 2: farthest insertion, one company after the other."""
     waiting, nearest = greedy.waiting, greedy.nearest
@@ -93,7 +93,7 @@ def _fill_territories(problem: Problem, graph: Graph, plan: Plan, greedy: Greedy
                 nearest[other] = min(nearest[other], graph.distance[slot])
 
 
-@helper
+@merged
 def _second_phase(problem: Problem, plan: Plan, greedy: Greedy) -> None:
     """Places what is left by G alone; the last S areas may be split."""
     left = 0

@@ -1,7 +1,7 @@
 """Move B: two areas exchange their companies, for all products or for one."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, wide
+from pgrasp.kernels.jit import inlined, merged, wide
 from pgrasp.kernels.paper.merit import (
     Descent,
     closest_without,
@@ -16,7 +16,7 @@ from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.model.arrays import Ints
 
 
-@helper
+@merged
 def scan_exchanges(problem: Problem, graph: Graph, plan: Plan, descent: Descent) -> None:
     """Offers every exchange that could beat the best so far."""
     scan, owner = descent.scan, plan.owner
@@ -51,7 +51,7 @@ def _violation(owner: Ints, descent: Descent, area: int, scope: int) -> float:
     return total
 
 
-@inlined
+@merged
 def _exchange_relief(problem: Problem, plan: Plan, area: int, other: int, scope: int) -> float:
     difference = problem.households[other] - problem.households[area]
     row, other_row = problem.quality_row[area], problem.quality_row[other]
@@ -70,7 +70,7 @@ def _exchange_relief(problem: Problem, plan: Plan, area: int, other: int, scope:
     return gain
 
 
-@inlined
+@merged
 def _try_exchange(
     problem: Problem,
     graph: Graph,

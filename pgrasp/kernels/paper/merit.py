@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, wide
+from pgrasp.kernels.jit import helper, inlined, merged, wide
 from pgrasp.kernels.plan import (
     NOBODY,
     Plan,
@@ -48,7 +48,7 @@ def make_descent(problem: Problem, longest: float) -> Descent:
     return Descent(longest, scan, np.zeros(shape), np.zeros(shape), *scratch)
 
 
-@helper
+@merged
 def begin_scan(problem: Problem, graph: Graph, plan: Plan, descent: Descent) -> None:
     scan = descent.scan
     scan["closest"] = next_shared_edge(graph, plan.owner, 0)

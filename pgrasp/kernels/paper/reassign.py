@@ -1,7 +1,7 @@
 """Moves A1 and A2: give an area to another company, for all products or for one."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, wide
+from pgrasp.kernels.jit import merged, wide
 from pgrasp.kernels.paper.merit import (
     Descent,
     area_relief,
@@ -15,7 +15,7 @@ from pgrasp.kernels.plan import Plan, edge_length, is_split, products_in
 from pgrasp.kernels.problem import Problem
 
 
-@helper
+@merged
 def scan_reassignments(
     problem: Problem, graph: Graph, plan: Plan, descent: Descent, scope: int
 ) -> None:
@@ -54,7 +54,7 @@ def scan_reassignments(
                 _try_move(problem, graph, plan, descent, (area, company, scope), ceiling)
 
 
-@inlined
+@merged
 def _try_move(
     problem: Problem,
     graph: Graph,

@@ -1,6 +1,6 @@
 """The weighted violations of the balance constraints, (2) and (3)."""
 
-from pgrasp.kernels.jit import helper, inlined
+from pgrasp.kernels.jit import helper, inlined, merged
 from pgrasp.kernels.plan import outside
 from pgrasp.kernels.tabu.state import Balance, exclude, include
 from pgrasp.kernels.tabu.tuning import BALANCE_GROWTH, HEAVIEST_ROW
@@ -13,7 +13,7 @@ def penalty_change(balance: Balance, load: Floats, at: tuple[int, int, int], ste
     return (outside(load[at] + step, low, high) - outside(load[at], low, high)) * balance.weight[at]
 
 
-@inlined
+@merged
 def row_at(load: Floats, index: int) -> tuple[int, int, int]:
     """The (company, product, row) of a member of `violated`."""
     rest, row = divmod(index, load.shape[2])
@@ -39,7 +39,7 @@ def review(balance: Balance, load: Floats, company: int) -> None:
     balance.penalty[company] = penalty
 
 
-@inlined
+@merged
 def raise_row(balance: Balance, load: Floats, at: tuple[int, int, int], step: float) -> None:
     # The growth lets a row catch up with edges that have become far heavier.
     raised = balance.weight[at] * BALANCE_GROWTH + step * balance.unit[at[2]]

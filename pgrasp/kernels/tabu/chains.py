@@ -1,7 +1,7 @@
 """Kempe chains: two companies trade a connected piece of their areas, which adds no conflict."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, wide
+from pgrasp.kernels.jit import helper, merged, wide
 from pgrasp.kernels.plan import Plan, held
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.kernels.tabu.balance import penalty_change, review
@@ -43,7 +43,7 @@ def offer_chain(
         tally["target"] = target
 
 
-@inlined
+@merged
 def make_chain(
     problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, start: tuple[int, int, int]
 ) -> None:
@@ -80,7 +80,7 @@ def _collect(graph: Graph, owner: Ints, tabu: Tabu, start: tuple[int, int, int])
     return count
 
 
-@inlined
+@merged
 def _is_new(chain: Ints, count: int, area: int) -> bool:
     repeats = 0
     for index in range(count):

@@ -1,7 +1,7 @@
 """The climb: satisfy the active edges and the balance, record the plan, activate more edges."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, kernel
+from pgrasp.kernels.jit import helper, inlined, kernel, merged
 from pgrasp.kernels.plan import Plan, edge_length, infeasibility, is_shared, next_shared_edge
 from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.tabu.conflicts import activate
@@ -79,7 +79,7 @@ def _edges_below(graph: Graph, length: float, inclusive: bool) -> int:
     return low
 
 
-@helper
+@merged
 def _record_if_less_infeasible(problem: Problem, plan: Plan, tabu: Tabu) -> None:
     violation = infeasibility(problem, plan)
     tabu.tally["work"] += plan.load.size

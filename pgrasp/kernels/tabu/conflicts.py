@@ -1,7 +1,7 @@
 """The conflict graph: which edges are active, what they weigh, and what they cost each area."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, wide
+from pgrasp.kernels.jit import helper, inlined, merged, wide
 from pgrasp.kernels.plan import share_a_company
 from pgrasp.kernels.tabu.state import Conflicts, exclude, include, size
 from pgrasp.model.arrays import Ints
@@ -52,7 +52,7 @@ def _charge(conflicts: Conflicts, owner: Ints, area: int, neighbour: int, amount
             conflicts.cost[owner[neighbour, product], area] += amount
 
 
-@helper
+@merged
 def activate(graph: Graph, conflicts: Conflicts, owner: Ints, active: int, wanted: int) -> None:
     """Changes the number of active edges from `active` to `wanted`."""
     sign = 1 if wanted > active else -1

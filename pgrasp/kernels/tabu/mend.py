@@ -1,7 +1,7 @@
 """The moves that are tried for each kind of violated constraint."""
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, wide
+from pgrasp.kernels.jit import helper, inlined, merged, wide
 from pgrasp.kernels.plan import ALL_PRODUCTS, NOBODY, Plan, held, is_split
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.kernels.rng import below
@@ -14,7 +14,7 @@ from pgrasp.kernels.tabu.tuning import CHAINS, INSIDERS, NEIGHBOUR_SWAPPERS, OUT
 _WINDOW_PER_COMPANY = 200
 
 
-@helper
+@merged
 def mend_edge(
     problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, ends: tuple[int, int]
 ) -> None:
@@ -85,7 +85,7 @@ def _may_move(tabu: Tabu, area: int) -> bool:
     return tabu.frozen_until[area] <= tabu.tally["steps"]
 
 
-@inlined
+@merged
 def _draw_sample(
     problem: Problem, plan: Plan, tabu: Tabu, at: tuple[int, int, int], too_much: bool
 ) -> tuple[int, int]:

@@ -5,7 +5,7 @@ hands what `target` has of a partner to `source`.
 """
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, wide
+from pgrasp.kernels.jit import helper, inlined, merged, wide
 from pgrasp.kernels.plan import NOBODY, Plan, assign, held, products_in
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.kernels.tabu.balance import penalty_change, review
@@ -58,7 +58,7 @@ def _effect(owner: Ints, shift: Shift) -> tuple[int, int, int]:
     return int(moved == at_source), int(at_target == 0), splits
 
 
-@inlined
+@merged
 def _balance_change(
     problem: Problem, plan: Plan, balance: Balance, shift: Shift, partner: int
 ) -> float:

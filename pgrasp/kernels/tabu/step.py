@@ -3,7 +3,7 @@
 import numpy as np
 
 from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import helper, inlined, wide
+from pgrasp.kernels.jit import merged, wide
 from pgrasp.kernels.plan import NOBODY, Plan, share_a_company
 from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.rng import below
@@ -19,7 +19,7 @@ from pgrasp.model.arrays import Ints
 _NOISE = 1e-9
 
 
-@helper
+@merged
 def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> bool:
     """Returns False if nothing is violated."""
     tally, conflicts, balance = tabu.tally, tabu.conflicts, tabu.balance
@@ -58,7 +58,7 @@ def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> bool:
     return True
 
 
-@inlined
+@merged
 def _pick_violation(problem: Problem, plan: Plan, tabu: Tabu) -> tuple[int, int]:
     """An area in conflict or a violated row, and NOBODY for the other. Neither: the splits."""
     suspects, violated = tabu.conflicts.suspects, tabu.balance.violated
@@ -74,7 +74,7 @@ def _pick_violation(problem: Problem, plan: Plan, tabu: Tabu) -> tuple[int, int]
         exclude(suspects, area)
 
 
-@inlined
+@merged
 def _opponent(graph: Graph, owner: Ints, tabu: Tabu, area: int) -> int:
     """A neighbour that shares a company with the area, from a random slot on."""
     first, degree = graph.start[area], wide(tabu.conflicts.degree[area])
@@ -84,7 +84,7 @@ def _opponent(graph: Graph, owner: Ints, tabu: Tabu, area: int) -> int:
     return wide(graph.neighbour[slot])
 
 
-@inlined
+@merged
 def _make_best_move(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> None:
     tally = tabu.tally
     area, source, target = tally["area"], tally["source"], tally["target"]

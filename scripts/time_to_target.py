@@ -1,0 +1,96 @@
+"""Time to the known value on 1 and 2 ranks, and an estimate for many ranks.
+
+    python scripts/time_to_target.py FOLDER --only PATTERN... [--seeds 8]
+
+The estimate fits a shifted exponential to the one-rank times, and takes the expected minimum of P
+independent runs. It adds each round's messages, scaled from their cost on 2 ranks: by log2 P for
+the reduction and the broadcasts, and by P for what rank 0 receives. It leaves out what ranks gain
+from sharing the incumbent, and what a network costs.
+"""
+
+import argparse
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+from launching import measured_solve, mpirun
+from references import Case, cases
+
+import pgrasp
+
+MANY_RANKS = (2, 32, 128, 1024)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--only", nargs="+", default=["*"])
+    parser.add_argument("--seeds", type=int, default=8)
+    parser.add_argument("--time-limit", type=float, default=20)
+    options = parser.parse_args()
+    probe = subprocess.check_output([*mpirun(2), sys.executable, __file__, "--message-costs"])
+    tree, gather = map(float, probe.split())
+    print(f"on 2 ranks: reduction and broadcasts {tree * 1e6:.0f} µs, gather {gather * 1e6:.0f} µs")
+    estimates = "".join(f"{f'est. {count}':>10}" for count in MANY_RANKS)
+    print(f"{'mean seconds':26}{'1 rank':>10}{'2 ranks':>10}{estimates}  missed")
+    for case in cases(options.folder, options.only):
+        one, two = (
+            [time_to_target(case, ranks, seed, options.time_limit) for seed in range(options.seeds)]
+            for ranks in (1, 2)
+        )
+        seconds, rounds = [run[0] for run in one], fmean(run[1] for run in one)
+        figures = [fmean(seconds), fmean(run[0] for run in two)]
+        for count in MANY_RANKS:
+            search = min(seconds) + (fmean(seconds) - min(seconds)) / count
+            figures.append(search + rounds * (tree * math.log2(count) + gather * (count - 1)))
+        missed = sum(run[0] == options.time_limit for run in one + two)
+        print(
+            f"{case.name:26}{''.join(f'{value:10.2f}' for value in figures)}{missed:8}", flush=True
+        )
+
+
+def time_to_target(case: Case, ranks: int, seed: int, limit: float) -> tuple[float, int]:
+    """Seconds and rounds. A run that misses the target counts with the time limit."""
+    model = ["--shares", case.shares] if case.shares else ["--tau", case.tau]
+    with tempfile.TemporaryDirectory() as scratch:
+        output = Path(scratch, "run.h5")
+        measured_solve(
+            ranks, case.units, *model, "--seed", seed, "--time-limit", limit, "--output", output
+        )
+        run = pgrasp.load_run(output)
+    good = (run.history["infeasibility"] == 0) & (
+        run.history["dispersion"] >= case.known - case.tolerance
+    )
+    if not good.any():
+        return limit, len(run.trace) // ranks
+    return run.history["elapsed"][good].min(), run.history["iteration"][good][0] // ranks + 1
+
+
+def message_costs() -> None:
+    """One round's messages, with a plan of 4,000 areas."""
+    from pgrasp.model.trace import TRACE_ROW, Score
+    from pgrasp.parallel.mpi import start
+    from pgrasp.parallel.world import Standing
+
+    world, plan, row = start(), np.zeros((4_000, 1), np.int32), np.zeros(1, TRACE_ROW)
+
+    def tree() -> None:
+        world.allreduce(Standing(Score(), world.rank, 0.0, False, False))
+        world.broadcast(plan, root=1)
+        world.broadcast(range(2))
+
+    for messages in (tree, lambda: world.gather(row)):
+        started = time.perf_counter()
+        for _ in range(2_000):
+            messages()
+        if world.is_root:
+            print((time.perf_counter() - started) / 2_000)
+
+
+if __name__ == "__main__":
+    message_costs() if sys.argv[1:] == ["--message-costs"] else main()
