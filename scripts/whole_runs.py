@@ -60,7 +60,7 @@ def points(data: Path, run: Path) -> None:
 
 
 def million(data: Path, run: Path) -> None:
-    for iterations in (100_000, 1_000_000, 3_000_000):
+    for iterations in (300_000, 1_000_000):
         arguments = [*paper_run(data, "n100-1", 4), "--iterations", iterations, "--output", run]
         result, _, megabytes = measured_solve(2, *arguments)
         with h5py.File(run) as file:

@@ -46,8 +46,8 @@ class Prover:
         """Tries to show that no plan beats `dispersion`, harder with each call."""
         if self._cliques and dispersion > self._tried:
             # Among the few pairs within the dispersion, a clique is far easier to find.
-            witness, order = self._cliques[1].witness, self._cliques[2]
-            search = make_clique_search(graph, witness, math.nextafter(dispersion, math.inf))
+            _, known, order = self._cliques
+            search = make_clique_search(graph, known.witness, math.nextafter(dispersion, math.inf))
             self._tighten(graph, search, order, _CLIQUE_SLICES_A_TURN // 2)
         if dispersion < self.bound.value:
             self.seek_cliques(graph)

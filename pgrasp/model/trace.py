@@ -62,7 +62,8 @@ def improvements(rows: Array, incumbent: Score) -> Array:
     """The rows that, in their order, each set a new best score."""
     hopeful = rows["infeasibility"] <= incumbent.infeasibility
     if incumbent.feasible:
-        hopeful &= rows["dispersion"] >= incumbent.dispersion
+        wider = rows["dispersion"] > incumbent.dispersion
+        hopeful &= wider | (rows["touching_pairs"] < incumbent.touching_pairs)
     chosen = []
     for index in np.flatnonzero(hopeful):
         if (score := Score.of_row(rows[index])) < incumbent:

@@ -50,9 +50,10 @@ class PaperMethod:
     def run(self, iterations: range, incumbent: Incumbent, ceiling: float, clock: Clock) -> Outcome:
         rows, best, cut_short = [], incumbent, False
         for iteration in iterations:
-            row, found, cut_short = self._done_ahead.pop(iteration, None) or self._iterate(
-                iteration, best, clock
-            )
+            if iteration in self._done_ahead:
+                row, found, cut_short = self._done_ahead.pop(iteration)
+            else:
+                row, found, cut_short = self._iterate(iteration, best, clock)
             rows.append(row)
             if found and found.score < best.score:
                 best = found

@@ -29,7 +29,9 @@ class Descent(NamedTuple):
     longest: float
     scan: Any  # the plan's closest pair, and the best move so far
     violation: Floats  # [company, product], the most that any move can mend there
-    shortfall: Floats  # [company, product], the most that an arriving area can mend
+    # [company, product, quality row], the most that G can fall when an area of that quality ...
+    by_arriving: Floats  # ... comes to the company, counting this company alone
+    by_moving_out: Floats  # ... goes from the company to any other, counting both
     leaving: Floats  # scratch, [product]
     former: Ints  # scratch, [product]
 
@@ -43,9 +45,9 @@ def make_descent(problem: Problem, longest: float) -> Descent:
         target=np.int64,  # a company for moves A1 and A2, an area for move B
         scope=np.int64,
     )
-    shape = problem.low.shape[:2]
-    scratch = np.zeros(shape[1]), np.zeros(shape[1], np.int32)
-    return Descent(longest, scan, np.zeros(shape), np.zeros(shape), *scratch)
+    shape = problem.low.shape
+    hopes = np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape)
+    return Descent(longest, scan, *hopes, np.zeros(shape[1]), np.zeros(shape[1], np.int32))
 
 
 @merged
@@ -55,16 +57,31 @@ def begin_scan(problem: Problem, graph: Graph, plan: Plan, descent: Descent) -> 
     scan["spread"] = spread(descent, edge_length(graph, scan["closest"]))
     scan["gain"] = LEAST_GAIN
     scan["area"] = NOBODY
-    n_companies, n_products, n_rows = plan.load.shape
+    for product in range(plan.load.shape[1]):
+        _note_hopes(problem, plan, descent, product)
+
+
+@merged
+def _note_hopes(problem: Problem, plan: Plan, descent: Descent, product: int) -> None:
+    n_companies, _, n_rows = plan.load.shape
     for company in range(n_companies):
-        for product in range(n_products):
-            under = over = 0.0
-            for row in range(n_rows):
-                at = (company, product, row)
-                under += max(problem.low[at] - plan.load[at], 0.0) * problem.scale[at]
-                over += max(plan.load[at] - problem.high[at], 0.0) * problem.scale[at]
-            descent.shortfall[company, product] = under
-            descent.violation[company, product] = under + over
+        at = (company, product, HOUSEHOLDS)
+        under = max(problem.low[at] - plan.load[at], 0.0) * problem.scale[at]
+        over = max(plan.load[at] - problem.high[at], 0.0) * problem.scale[at]
+        total = under + over
+        for row in range(HOUSEHOLDS + 1, n_rows):
+            at = (company, product, row)
+            total += outside(plan.load[at], problem.low[at], problem.high[at]) * problem.scale[at]
+            descent.by_arriving[at] = under + relief(problem, plan, at, 1.0)
+            descent.by_moving_out[at] = over + relief(problem, plan, at, -1.0)
+        descent.violation[company, product] = total
+    for row in range(HOUSEHOLDS + 1, n_rows):
+        most_welcome = descent.by_arriving[0, product, row]
+        for company in range(n_companies):
+            most_welcome = max(most_welcome, descent.by_arriving[company, product, row])
+        for company in range(n_companies):
+            at = (company, product, row)
+            descent.by_moving_out[at] = max(descent.by_moving_out[at] + most_welcome, 0.0)
 
 
 @inlined

@@ -21,13 +21,6 @@ def scan_reassignments(
 ) -> None:
     """Offers every move in `scope` that could beat the best so far."""
     scan, owner = descent.scan, plan.owner
-    most_wanted = 0.0
-    for product in products_in(owner, scope):
-        largest = 0.0
-        for company in range(len(plan.load)):
-            largest = max(largest, descent.shortfall[company, product])
-        most_wanted += largest
-
     for area in range(len(owner)):
         edge = scan["closest"]
         # Only a move of an area of the closest pair can raise the dispersion.
@@ -36,9 +29,9 @@ def scan_reassignments(
         ceiling = edge_length(graph, edge)
         bonus = 0.0 if edge == scan["closest"] else spread(descent, ceiling) - scan["spread"]
 
-        hope = bonus + most_wanted
+        hope, row = bonus, problem.quality_row[area]
         for product in products_in(owner, scope):
-            hope += descent.violation[owner[area, product], product]
+            hope += descent.by_moving_out[owner[area, product], product, row]
         if hope <= scan["gain"]:
             continue
         for product in products_in(owner, scope):
@@ -49,7 +42,7 @@ def scan_reassignments(
             hope = bonus
             for product in products_in(owner, scope):
                 if owner[area, product] != company:
-                    hope += descent.leaving[product] + descent.shortfall[company, product]
+                    hope += descent.leaving[product] + descent.by_arriving[company, product, row]
             if hope > scan["gain"]:
                 _try_move(problem, graph, plan, descent, (area, company, scope), ceiling)
 
