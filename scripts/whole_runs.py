@@ -65,10 +65,13 @@ def million(data: Path, run: Path) -> None:
         result, _, megabytes = measured_solve(2, *arguments)
         with h5py.File(run) as file:
             trace = file["trace"][()]
-        idle = 1 - trace["seconds"][trace["rank"] == 0].sum() / result["search_seconds"]
+        own = trace[trace["rank"] == 0]
+        pauses = (own["elapsed"] - own["seconds"])[1:] - own["elapsed"][:-1]
+        # Within a round, one iteration follows the other after a few microseconds.
+        between_rounds = pauses[pauses > 20e-6].sum() / result["search_seconds"]
         print(
             f"{iterations:,} iterations: {result['search_seconds']:.1f} s, {megabytes:.0f} MB, "
-            f"{idle:.1%} of rank 0's time outside iterations"
+            f"{between_rounds:.1%} of rank 0's time on writing, reducing and waiting"
         )
 
 

@@ -63,7 +63,7 @@ class PaperMethod:
         self._ahead = iter(())
         if len(rows) >= _FEWEST_FOR_WORKING_AHEAD:
             step = iterations.step
-            end = min(iterations[-1] + step * len(rows) // 2, self._budget)
+            end = min(iterations[-1] + 2 * step * len(rows), self._budget)
             upcoming = (
                 i for i in range(iterations[-1] + step, end, step) if i not in self._done_ahead
             )
