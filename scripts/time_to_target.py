@@ -80,9 +80,9 @@ def message_costs() -> None:
     world, plan, row = start(), np.zeros((4_000, 1), np.int32), np.zeros(1, TRACE_ROW)
 
     def tree() -> None:
-        world.allreduce(Standing(Score(), world.rank, 0.0, False, False))
+        world.allreduce(Standing(Score(), world.rank, False, False))
         world.broadcast(plan, root=1)
-        world.broadcast(range(2))
+        world.broadcast((np.arange(3), np.arange(3)))
 
     for messages in (tree, lambda: world.gather(row)):
         started = time.perf_counter()

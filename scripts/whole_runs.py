@@ -34,13 +34,18 @@ def startup(data: Path, run: Path) -> None:
 
 
 def ranks(data: Path, run: Path) -> None:
-    timed = measured_solve(1, *paper_run(data), "--time-limit", 20, "--output", run)
-    iterations = timed.result["iterations"]
-    two = measured_solve(2, *paper_run(data), "--iterations", iterations, "--output", run)
-    one_rank, two_ranks = timed.result["search_seconds"], two.result["search_seconds"]
-    print(f"{iterations:,} iterations: {one_rank:.2f} s on 1 rank and {two_ranks:.2f} s on 2")
-    whole = timed.wall_seconds / two.wall_seconds
-    print(f"speed-up: {one_rank / two_ranks:.2f} for the search, {whole:.2f} for the process")
+    """The same iterations on 1 and 2 ranks, five times, since two busy cores vary in speed."""
+    search, whole = [], []
+    for _ in range(5):
+        one = measured_solve(1, *paper_run(data), "--time-limit", 20, "--output", run)
+        iterations = one.result["iterations"]
+        two = measured_solve(2, *paper_run(data), "--iterations", iterations, "--output", run)
+        search.append(one.result["search_seconds"] / two.result["search_seconds"])
+        whole.append(one.wall_seconds / two.wall_seconds)
+        with h5py.File(run) as file:
+            busy = file["trace"]["seconds"].sum() / two.result["search_seconds"] / 2
+        print(f"{iterations:,} iterations: speed-up {search[-1]:.2f}, both ranks {busy:.1%} busy")
+    print(f"median speed-up: {median(search):.2f} for the search, {median(whole):.2f} in all")
 
 
 def germany(data: Path, run: Path) -> None:

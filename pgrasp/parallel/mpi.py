@@ -98,7 +98,7 @@ class MpiWorld(World):
         started = time.perf_counter()
         while not request.Test():
             waited = time.perf_counter() - started
-            if waited > _SPIN_SECONDS and not (self._spare_work and self._spare_work()):
+            if waited > _SPIN_SECONDS and next(self._spare_work, None) is None:
                 time.sleep(min(max(waited / 16, _SHORTEST_SLEEP), _LONGEST_SLEEP))
 
 
@@ -117,5 +117,5 @@ def _pack(standing: Standing) -> Any:
 
 
 def _unpack(values: Any) -> Standing:
-    *score, rank, seconds, signalled, cut_short = values.tolist()
-    return Standing(Score(*score), int(rank), seconds, bool(signalled), bool(cut_short))
+    *score, rank, signalled, cut_short = values.tolist()
+    return Standing(Score(*score), int(rank), bool(signalled), bool(cut_short))

@@ -11,18 +11,16 @@ T = TypeVar("T")
 
 
 class Standing(NamedTuple):
-    """What the ranks reduce after a round: the best score with its rank, and the rest by max."""
+    """What the ranks reduce after a round: the best score with its rank, and who must stop."""
 
     score: Score
     rank: int
-    seconds: float
     signalled: bool
     cut_short: bool
 
     def merged(self, other: "Standing") -> "Standing":
         return Standing(
             *min((self.score, self.rank), (other.score, other.rank)),
-            max(self.seconds, other.seconds),
             self.signalled or other.signalled,
             self.cut_short or other.cut_short,
         )
@@ -32,7 +30,7 @@ class World:
     rank = 0
     size = 1
     library = "none"
-    _spare_work: Callable[[], bool] | None = None
+    _spare_work: Iterator[object] = iter(())
 
     @property
     def is_root(self) -> bool:
@@ -53,14 +51,9 @@ class World:
         """Ends all ranks if one fails, since the others would wait for it for ever."""
         yield
 
-    @contextmanager
-    def filling_waits_with(self, task: Callable[[], bool]) -> Iterator[None]:
-        """`task` does a little work, and returns False when it has none."""
-        self._spare_work = task
-        try:
-            yield
-        finally:
-            self._spare_work = None
+    def fill_waits_with(self, spare_work: Iterator[object]) -> None:
+        """A waiting rank takes items from `spare_work` rather than sleep."""
+        self._spare_work = spare_work
 
     def from_root(self, task: Callable[[], T]) -> T:
         """Runs `task` on rank 0. All ranks get its value, or all raise its PgraspError."""

@@ -13,13 +13,13 @@ from pgrasp.model.parameters import Parameters
 from pgrasp.model.result import Result, StopReason
 from pgrasp.parallel.world import Standing
 from pgrasp.search import neighbours
+from pgrasp.search.dealer import Dealer
 from pgrasp.search.ledger import Ledger
 from pgrasp.search.neighbours import Neighbours
 from pgrasp.search.progress import Progress
 from pgrasp.search.rounds import Clock, Incumbent, Method, Order
 from pgrasp.search.tabu import TabuMethod
 
-_ROUND_SECONDS = 0.25
 # At dispersion 0, the effort that goes into fewer touching pairs.
 _TIDYING_ROUNDS = 40
 _FRUITLESS_TIDYING_ROUNDS = 8
@@ -29,12 +29,12 @@ class Director:
     def __init__(
         self, instance: Instance, parameters: Parameters, ranks: int, ledger: Ledger, log: Progress
     ) -> None:
-        self.instance, self._parameters, self._ranks = instance, parameters, ranks
+        self.instance, self._parameters = instance, parameters
         self._ledger, self._log = ledger, log
         self._tabu = parameters.local_search == "tabu"
         self._windows = make_windows(instance)
         self._clock = Clock()
-        self._each = 1  # iterations for each rank in a round
+        self._dealer = Dealer(ranks, parameters.iterations)
         self._rounds = self._fruitless = self._tidying = self._next_proof = 0
         self._signalled = self._cut_short = False
 
@@ -79,9 +79,9 @@ class Director:
         ledger.save_if_due(self._clock.elapsed())
         now, unit = self._clock.elapsed(), self.instance.distances.unit
         self._log.update(now, ledger.iterations, score, ledger.bound.value, unit)
-        end = ledger.iterations + self._each * self._ranks
-        iterations = range(ledger.iterations, min(end, self._parameters.iterations or end))
-        return Order(iterations, ledger.bound.value, now, self._clock.limit)
+        return Order(
+            *self._dealer.deal(ledger.iterations), ledger.bound.value, now, self._clock.limit
+        )
 
     def enter(self, standing: Standing, rows_by_rank: list[Array], incumbent: Incumbent) -> None:
         """Takes in a round. One that was cut short would leave a hole in the trace."""
@@ -94,10 +94,9 @@ class Director:
             ledger.enter(rows_by_rank, incumbent)
         elif ledger.incumbent.owner is None:
             ledger.incumbent = incumbent
+        # The default search must repeat exactly, so its rounds may not depend on the clock.
         if not self._tabu:
-            seconds = min(_ROUND_SECONDS, self._clock.limit - self._clock.elapsed())
-            fitting = self._each * seconds / max(standing.seconds, 1e-6)
-            self._each = int(max(1, min(fitting, 16 * self._each)))
+            self._dealer.learn(rows_by_rank, self._clock.elapsed(), self._clock.limit)
 
     def _proof_is_due(self, graph: Graph) -> bool:
         """When the climb stalls, at ever longer intervals, so that proofs take a small share."""

@@ -51,7 +51,6 @@ class Ledger:
         for rank, rows in enumerate(rows_by_rank):
             rows["rank"] = rank
         rows = np.concatenate(rows_by_rank)
-        rows = rows.take(np.argsort(rows["iteration"], kind="stable"))
         self._history = np.concatenate([self._history, improvements(rows, self.incumbent.score)])
         self.iterations += len(rows)
         self.incumbent = incumbent

@@ -1,8 +1,6 @@
 """The paper's GRASP iteration: a construction, then a descent in each neighbourhood."""
 
-import sys
 from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
@@ -21,8 +19,6 @@ from pgrasp.search.rounds import Clock, Incumbent, Outcome
 # A round that is nearly done when the run must stop may finish.
 _GRACE_SECONDS = 0.5
 _MOVES_TRIED_A_CALL = 10_000_000
-# A rank that works ahead answers the others only between iterations, so those must be short.
-_FEWEST_FOR_WORKING_AHEAD = 30
 # Its trace row, its plan if that may be the best, and whether it was abandoned.
 _Iteration = tuple[tuple[float, ...], Incumbent | None, bool]
 
@@ -35,8 +31,6 @@ class PaperMethod:
         self._greedy = make_greedy(problem, graph, *parameters.greediness())
         self._descent = make_descent(problem, self._greedy.longest)
         self._seed = int(parameters.seed)
-        self._budget = parameters.iterations or sys.maxsize
-        self._ahead: Iterator[tuple[int, _Iteration]] = iter(())
         self._done_ahead: dict[int, _Iteration] = {}
         self._procedure = PROCEDURES[parameters.construction]
         n_areas, (n_companies, n_products, _) = len(problem.households), problem.low.shape
@@ -60,22 +54,12 @@ class PaperMethod:
             if cut_short or (iteration != iterations[-1] and clock.must_stop(_GRACE_SECONDS)):
                 cut_short = True
                 break
-        self._ahead = iter(())
-        if len(rows) >= _FEWEST_FOR_WORKING_AHEAD:
-            step = iterations.step
-            end = min(iterations[-1] + 2 * step * len(rows), self._budget)
-            upcoming = (
-                i for i in range(iterations[-1] + step, end, step) if i not in self._done_ahead
-            )
-            self._ahead = ((i, self._iterate(i, best, clock)) for i in upcoming)
         return Outcome(np.array(rows, TRACE_ROW), best, cut_short)
 
-    def work_ahead(self) -> bool:
-        """Runs one of this rank's next iterations instead of waiting. False if there is none."""
-        for iteration, done in islice(self._ahead, 1):
-            self._done_ahead[iteration] = done
-            return True
-        return False
+    def spare_work(self, upcoming: range, best: Incumbent, clock: Clock) -> Iterator[object]:
+        for iteration in upcoming:
+            self._done_ahead[iteration] = self._iterate(iteration, best, clock)
+            yield iteration
 
     def _iterate(self, iteration: int, best: Incumbent, clock: Clock) -> _Iteration:
         started = clock.elapsed()

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -16,9 +17,8 @@ class Incumbent(NamedTuple):
 
 
 class Order(NamedTuple):
-    """The iterations are dealt out in turn: rank r runs `iterations[r::size]`."""
-
-    iterations: range
+    blocks: Ints  # rank r runs the iterations from `blocks[r]` up to `blocks[r + 1]`
+    next_blocks: Ints  # the same for the next round, which a rank may begin while it waits
     ceiling: float  # the upper bound
     elapsed: float
     time_limit: float
@@ -51,3 +51,6 @@ class Clock:
 class Method(Protocol):
     def run(self, iterations: range, incumbent: Incumbent, ceiling: float, clock: Clock) -> Outcome:
         """Runs this rank's iterations of a round."""
+
+    def spare_work(self, upcoming: range, best: Incumbent, clock: Clock) -> Iterator[object]:
+        """Does a little for the next round with each item that is taken."""

@@ -72,9 +72,9 @@ def solve_in(
             method = (TabuMethod if tabu else PaperMethod)(problem, graph, parameters)
             incumbent = incumbent or world.from_root(partial(Director.start_clock, director, graph))
             next_step = partial(Director.next_step, director, graph, method)
-            with world.filling_waits_with(method.work_ahead):
-                while isinstance(step := world.from_root(next_step), Order):
-                    incumbent = _run_round(world, director, method, step, incumbent)
+            while isinstance(step := world.from_root(next_step), Order):
+                incumbent = _run_round(world, director, method, step, incumbent)
+            world.fill_waits_with(iter(()))
         return step
 
 
@@ -106,10 +106,12 @@ def _run_round(
     world: World, director: Director | None, method: Method, order: Order, incumbent: Incumbent
 ) -> Incumbent:
     clock = Clock(order.elapsed, order.time_limit)
-    mine = order.iterations[world.rank :: world.size]
+    mine, upcoming = (
+        range(*blocks[world.rank : world.rank + 2]) for blocks in (order.blocks, order.next_blocks)
+    )
     rows, best, cut_short = method.run(mine, incumbent, order.ceiling, clock)
-    seconds = float(rows["seconds"].sum())
-    standing = Standing(best.score, world.rank, seconds, signals.stop_requested(), cut_short)
+    world.fill_waits_with(method.spare_work(upcoming, best, clock))
+    standing = Standing(best.score, world.rank, signals.stop_requested(), cut_short)
     standing = world.allreduce(standing)
     if standing.score < incumbent.score:
         incumbent = world.broadcast(best, standing.rank)

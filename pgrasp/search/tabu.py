@@ -1,5 +1,7 @@
 """The default iteration: build or partly rebuild a plan, then climb by tabu search."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pgrasp.kernels.graph import Graph
@@ -49,9 +51,9 @@ class TabuMethod:
         rows = [self._iterate(iteration, incumbent, ceiling, clock) for iteration in iterations]
         return Outcome(np.array(rows, TRACE_ROW), self._best)
 
-    def work_ahead(self) -> bool:
-        """Never, since the next iteration depends on what the other ranks found."""
-        return False
+    def spare_work(self, upcoming: range, best: Incumbent, clock: Clock) -> Iterator[object]:
+        """None, since the next iteration depends on what the other ranks found."""
+        return iter(())
 
     def load_climb(self) -> None:
         """Has the largest kernel compiled or loaded, without a step."""

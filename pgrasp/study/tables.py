@@ -26,9 +26,10 @@ def table_1(results: Results) -> Sheet:
             ours = [column[statistic] for column in columns]
             rows.append([str(areas or "Total"), statistic, *ours, *map(str, theirs or [""] * 3)])
     note = (
-        "As in the paper, the best known value is the best of the three procedures, so the default "
-        "search has gap 0 wherever it matches or beats them. The bound is the least that any run "
-        "proved. Gaps cover feasible runs. The paper used other instances and hardware."
+        "The best known value is the best of the three procedures, so the default search has gap 0 "
+        "wherever it matches or beats them. The bound is the least that any run proved. Gaps cover "
+        "feasible runs. The paper used other instances and hardware, and its best known values "
+        "also count its other local searches."
     )
     return Sheet(
         "Table 1: the construction procedures under LS2, and the default search", rows, note
