@@ -34,8 +34,8 @@ def test_a_split_area_belongs_to_both_companies(line):
     audit = pgrasp.check(line, [[0, 1], [1, 1], [0, 0], [1, 1]])
     assert (audit.dispersion, audit.closest_pair, audit.splits) == (1, ("a", "b"), 1)
     assert "X, product 2: 30 households, but 40 to 60 are allowed" in audit.violations
-    assert "Y, product 2: 3 areas, but 1.6 to 2.4 are allowed" in audit.violations
-    assert audit.violations[-1] == "1 split areas, but 0 are allowed"
+    assert "Y, product 2: 3 areas, but 2 to 2 are allowed" in audit.violations
+    assert audit.violations[-1] == "1 split area, but the limit is 0"
 
 
 @pytest.mark.parametrize(

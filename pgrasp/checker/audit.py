@@ -1,10 +1,11 @@
 """What the checker finds."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pgrasp.model.result import finite_or_none
-from pgrasp.model.wording import length, number
+from pgrasp.model.wording import counted, length, number
 
 
 class Amount(NamedTuple):
@@ -19,7 +20,11 @@ class Amount(NamedTuple):
     ok: bool
 
     def allowed(self) -> str:
-        return f"{number(round(self.low, 6))} to {number(round(self.high, 6))}"
+        """Beside a whole amount, the whole numbers that are allowed, if there are any."""
+        low, high = round(self.low, 6), round(self.high, 6)
+        if self.actual.is_integer() and math.isfinite(high) and math.ceil(low) <= high:
+            low, high = math.ceil(low), math.floor(high)
+        return f"{number(low)} to {number(high)}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +47,9 @@ class Audit:
             if not amount.ok
         ]
         if self.splits > self.max_splits:
-            found.append(f"{self.splits:,} split areas, but {self.max_splits:,} are allowed")
+            found.append(
+                f"{counted(self.splits, 'split area')}, but the limit is {self.max_splits:,}"
+            )
         return tuple(found)
 
     @property

@@ -113,7 +113,8 @@ class _Drawing:
         axes.add_collection(polygons, autolim=False)
         x, y = self._anchors[~self._is_polygon].T
         axes.scatter(x, y, s=1.5 * size**2, c=colours[~self._is_polygon], linewidths=0)
-        axes.plot(*self._anchors[self._split].T, markersize=size + 0.5, **_SPLIT)
+        split_size = max(size + 0.5, min(6, 70 / math.sqrt(len(self._split) + 1)))
+        axes.plot(*self._anchors[self._split].T, markersize=split_size, **_SPLIT)
         axes.plot(*self._anchors[self._witness].T, markersize=max(size, 3), **_WITNESS)
         axes.plot(*self._anchors[self._closest].T, markersize=13, **_CLOSEST)
         axes.set(xlim=window[0::2], ylim=window[1::2], aspect="equal")
