@@ -154,6 +154,32 @@ def test_rounded_shares_are_normalised_and_a_total_is_left_out(planner_files):
     assert "sum to 0.99 and were normalised" in instance.notes[-1]
 
 
+def test_remarks_and_a_total_of_the_areas_are_left_out(planner_files):
+    Path("u.csv").write_text("id,x,y,households\na,1000,0,12\nb,0,0,25\nTotal,1000,0,37\n")
+    Path("s.csv").write_text("company,p,Stand,Bemerkung\nA,0.4,checked,\nB,0.6,,\n")
+    instance = read_instance("u.csv", "s.csv")
+    assert (instance.ids, instance.products) == (("a", "b"), ("p",))
+    assert sum("left out" in note for note in instance.notes) == 3
+
+
+@pytest.mark.parametrize("rows", ["0.4,0.5\n0.6,0.5", "40,50\n60,50", "40%,50%\n60%,50%"])
+def test_shares_do_not_pass_for_company_names(planner_files, rows):
+    Path("s.csv").write_text(f"p,q\n{rows}\n")
+    with pytest.raises(PgraspError, match="no column names the companies"):
+        read_instance("units.csv", "s.csv")
+
+
+def test_a_plan_may_spell_a_company_in_another_case(planner_files):
+    Path("u.csv").write_text("id,x,y,households\na,1000,0,12\nb,0,0,25\n")
+    Path("s.csv").write_text("company,p\nSüd,0.4\nab,0.3\nAB,0.3\n")
+    instance = read_instance("u.csv", "s.csv")
+    Path("plan.csv").write_text("id,p\na,SÜD\nb,AB\n")
+    assert read_plan("plan.csv", instance).tolist() == [[0], [2]]
+    Path("plan.csv").write_text("id,p\na,SÜD\nb,Ab\n")
+    with pytest.raises(PgraspError, match=r"row 3.*'Ab' is none of the companies"):
+        read_plan("plan.csv", instance)
+
+
 def test_an_ambiguous_number_needs_the_decimal_mark(planner_files):
     Path("u.csv").write_text("id;x;y;households\na;1000;0;1.200\nb;0;0;2.500\n")
     with pytest.raises(PgraspError, match=r"'1\.200' may be 1\.2 or 1200"):

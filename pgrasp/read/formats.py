@@ -64,7 +64,10 @@ def _kind(path: Path) -> Kind:
         return _kind_of_archive(path)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise PgraspError(f"{path}: an old or encrypted Excel file; save it as plain xlsx or CSV")
-    text = start.decode(guess_encoding(start), "ignore")
+    encoding = guess_encoding(start)
+    text = start.decode(encoding, "ignore")
+    if text.lstrip().startswith("{") and encoding.startswith(("utf-16", "utf-32")):
+        raise PgraspError(f"{path}: is {encoding} text, but GeoJSON and TopoJSON must be UTF-8")
     # GDAL gets nothing else, since some of its formats name further files or addresses to open.
     if start.startswith((_GEOPACKAGE, _SHAPEFILE)) or text.lstrip().startswith("{"):
         return "map"

@@ -34,6 +34,10 @@ def read_layer(path: Path, name: str | None, zipped: bool, options: Options) -> 
             return _read(path, str(path.absolute()), name, options)
     except PgraspError:
         raise
+    except UnicodeDecodeError:
+        raise PgraspError(
+            f"{path}: its text is not UTF-8; save it as that, or name a Shapefile's --encoding"
+        ) from None
     except Exception as error:
         cause = str(error).partition("; It might help")[0]
         raise PgraspError(f"{path}: not readable as a map: {cause[:300]}") from None

@@ -32,6 +32,11 @@ _NAMES = {
     "distance": ("distance length entfernung distanz abstand",),
 }
 NAMES = {role: [frozenset(group.split()) for group in groups] for role, groups in _NAMES.items()}
+TOTALS = frozenset(("total", "totals", "sum", "summe", "gesamt", "insgesamt"))
+REMARKS = frozenset(
+    ("remark", "remarks", "comment", "comments", "note", "notes", "bemerkung", "kommentar")
+)
+MISSING = frozenset(("", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "-", "?"))
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 

@@ -47,10 +47,12 @@ def _owners(table: Table, instance: Instance, product: str) -> list[int]:
         )
     spelled = _spellings(instance.companies, table)
     names = table.texts(column)
-    for row, name in enumerate(names):
-        if name not in spelled:
-            known = some(list(instance.companies), 10)
-            raise table.error(row, column, f"{name[:60]!r} is none of the companies {known}")
+    for name in dict.fromkeys(name for name in names if name not in spelled):
+        alike = {index for text, index in spelled.items() if text.casefold() == name.casefold()}
+        if len(alike) != 1:
+            cause = f"{name[:60]!r} is none of the companies {some(list(instance.companies), 10)}"
+            raise table.error(names.index(name), column, cause)
+        spelled[name] = alike.pop()
     return [spelled[name] for name in names]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from pgrasp.model import limits
 from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import PgraspError
+from pgrasp.read.names import MISSING
 from pgrasp.read.numbers import parse_small
 
 _WORDS = {
@@ -15,7 +16,6 @@ _WORDS = {
     "3": ("bad", "poor", "schlecht"),
 }
 _CLASS_OF = {word: label for label, words in _WORDS.items() for word in words}
-_MISSING = ("", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "-", "?")
 
 
 def classify(
@@ -26,7 +26,7 @@ def classify(
     # Labels of the user's own, such as A and B, are welcome, but not as typos among the usual ones.
     own_labels = not any(label_of.values())
     for count, (text, label) in enumerate(label_of.items()):
-        if label is None and (not own_labels or text.casefold() in _MISSING):
+        if label is None and (not own_labels or text.casefold() in MISSING):
             expected = "a whole number, or good, mediocre or bad (gut, mittel, schlecht)"
             raise error(texts.index(text), f"{text[:40]!r} is no quality; expected {expected}")
         if count == limits.QUALITY_CLASSES:

@@ -14,6 +14,7 @@ from pgrasp.read.formats import Source, identify, read_table
 from pgrasp.read.join import rows_for
 from pgrasp.read.layer import Layer
 from pgrasp.read.matrix import read_matrix
+from pgrasp.read.names import TOTALS, key
 from pgrasp.read.numbers import numbers
 from pgrasp.read.options import Options
 from pgrasp.read.quality import classify
@@ -27,6 +28,8 @@ def read_units(source: Source, options: Options) -> dict[str, Any]:
     layer = read_table(source, _ROLES, options)
     notes: list[str] = []
     used = {"id": layer.table.require("id", options.id_column)}
+    if layer.wkb is None:
+        _drop_total(layer.table, used["id"], notes)
     ids = tuple(layer.table.unique_texts(used["id"], "id"))
     if not isinstance(layer.table.columns[used["id"]][0], str):
         notes.append("the ids are stored as numbers, which have no leading zeros")
@@ -58,6 +61,13 @@ def read_units(source: Source, options: Options) -> dict[str, Any]:
         "distances": distances,
         "columns": columns,
     }
+
+
+def _drop_total(table: Table, id_column: str, notes: list[str]) -> None:
+    last = as_text(table.columns[id_column][-1])
+    if len(table) > 1 and key(last) in TOTALS:
+        table.keep_rows(range(len(table) - 1))
+        notes.append(f"left out the row {last!r}")
 
 
 def _attributes(ids: tuple[str, ...], options: Options) -> list[Table]:
