@@ -5,11 +5,12 @@ mpirun -n 2 python scripts/benchmark.py FOLDER... [--time-limit 30]
 
 import argparse
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean, median
 
 from mpi4py import MPI
-from references import cases
+from references import Case, cases
 
 import pgrasp
 
@@ -18,6 +19,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path, help="each with a reference.csv")
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns such as 'n300-*'")
+    parser.add_argument("--tau", type=float, help="in place of that of the known values")
     parser.add_argument("--construction", default="1")
     parser.add_argument("--local-search", default="tabu")
     parser.add_argument("--iterations", type=int)
@@ -25,22 +27,23 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--peer", action="store_true", help="also run CP-SAT, on one core")
     settings = vars(parser.parse_args())
-    folders, patterns, peer = (settings.pop(name) for name in ("folders", "only", "peer"))
+    folders, patterns, tau, peer = map(settings.pop, ("folders", "only", "tau", "peer"))
     if peer and MPI.COMM_WORLD.size > 1:
         parser.error("--peer compares one core with one core, so run it without mpirun")
     for folder in folders:
-        run_folder(folder, patterns, pgrasp.Parameters(**settings), peer)
+        chosen = [replace(case, tau=tau or case.tau) for case in cases(folder, patterns)]
+        if not chosen:
+            raise SystemExit(f"{folder}: no instance matches {patterns}")
+        compare(folder.name, chosen, pgrasp.Parameters(**settings), peer)
 
 
-def run_folder(
-    folder: Path, patterns: list[str], parameters: pgrasp.Parameters, peer: bool
-) -> None:
+def compare(title: str, chosen: list[Case], parameters: pgrasp.Parameters, peer: bool) -> None:
     comm = MPI.COMM_WORLD
     header = f"{'instance':26}{'known':>12}{'pgrasp':>12}{'vs known':>10}{'bound':>12}"
     header += f"{'status':>11}{'seconds':>9}"
     say(header + (f"{'CP-SAT':>12}{'seconds':>9}{'ratio':>8}" if peer else ""))
     counts, seconds, differences, ratios = Counter(), [], [], []
-    for case in cases(folder, patterns):
+    for case in chosen:
         instance = case.read() if comm.rank == 0 else None
         result = pgrasp.solve(instance, parameters, comm=comm)
         counts.update([case.verdict(result), result.status])
@@ -59,9 +62,7 @@ def run_folder(
             line += f"{cell(rival.dispersion)}{rival.seconds:9.2f}{ratios[-1]:8.0f}"
             line += "" if rival.optimal else "  CP-SAT has no proof"
         say(line)
-    if not seconds:
-        raise SystemExit(f"{folder}: no instance matches {patterns}")
-    say(f"\n{folder.name}, {len(seconds)} instances, ranks: {comm.size}")
+    say(f"\n{title}, {len(seconds)} instances, ranks: {comm.size}")
     say(", ".join(f"{name}: {count}" for name, count in sorted(counts.items())))
     spread = f"median {median(seconds):.4f}, mean {fmean(seconds):.4f}, max {max(seconds):.3f}"
     say(f"search seconds: {spread}")

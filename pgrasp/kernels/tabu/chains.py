@@ -1,88 +1,139 @@
-"""Kempe chains: two companies trade a connected piece of their areas, which adds no conflict."""
+"""Kempe chains: two companies trade connected pieces of their areas, which adds no conflict.
+
+The pieces are independent, so k of them offer 2^k trades. That is what meets a narrow window on
+a crowded map, where few single moves are free of conflict.
+"""
 
 from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.jit import helper, merged, wide
-from pgrasp.kernels.plan import Plan, held
+from pgrasp.kernels.plan import ALL_PRODUCTS, Plan, held, products_in
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
+from pgrasp.kernels.rng import below
 from pgrasp.kernels.tabu.balance import penalty_change, review
 from pgrasp.kernels.tabu.conflicts import active_slots
-from pgrasp.kernels.tabu.moves import hand_over
+from pgrasp.kernels.tabu.moves import hand_over, keep_move, shift_effect, split_penalty
 from pgrasp.kernels.tabu.state import Tabu
+from pgrasp.kernels.tabu.tuning import CHAINS, LONGEST_CHAIN, MOST_CHAIN_STARTS
 from pgrasp.model.arrays import Ints
 
-# Stands in the best move for a partner: the move is the chain that starts at its area.
+# Stands in the best move for a partner. In place of the area there is a bit for each chain.
 CHAIN = -2
+# (source, target, scope). The scope counts for lone areas only: in a chain, all products move.
+Trade = tuple[int, int, int]
 
 
 @helper
-def offer_chain(
-    problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, start: tuple[int, int, int]
-) -> None:
-    """`start` is (area, source, target)."""
-    area, source, target = start
-    tally, flow = tabu.tally, tabu.flow
-    count = _collect(graph, plan.owner, tabu, start)
-    if count < 2:
-        return
-    delta = 0.0
-    for product in range(plan.owner.shape[1]):
-        for member in tabu.chain[:count]:
-            company = plan.owner[member, product]
-            sign = int(company == source) - int(company == target)
-            flow[HOUSEHOLDS] += sign * problem.households[member]
-            flow[problem.quality_row[member]] += sign
-        for row in range(len(flow)):
-            delta += penalty_change(tabu.balance, plan.load, (source, product, row), -flow[row])
-            delta += penalty_change(tabu.balance, plan.load, (target, product, row), flow[row])
-            flow[row] = 0
-    if delta < tally["delta"]:
-        tally["delta"] = delta
-        tally["area"] = area
-        tally["partner"] = CHAIN
-        tally["source"] = source
-        tally["target"] = target
+def offer_chains(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, trade: Trade) -> None:
+    """Tries every subset of some chains, in the Gray code, which changes one chain at a time."""
+    source, target, scope = trade
+    tally, chains = tabu.tally, tabu.chains
+    count = _find_chains(problem, graph, plan, tabu, trade)
+    net, subset, splits = chains.flow[CHAINS], 0, 0
+    net[:] = 0
+    most_gain = tabu.balance.penalty[source] + tabu.balance.penalty[target]
+    n_products, n_rows = net.shape
+    for code in range(1, 1 << count):
+        chain = 0
+        while not code >> chain & 1:
+            chain += 1
+        subset ^= 1 << chain
+        sign = 1 if subset >> chain & 1 else -1
+        splits += sign * chains.splits[chain]
+        for product in range(n_products):
+            for row in range(n_rows):
+                net[product, row] += sign * chains.flow[chain, product, row]
+        delta = split_penalty(problem, plan, tabu, splits)
+        for row in range(n_rows if tabu.balance.has_quality else 1):
+            if delta - most_gain >= tally["delta"]:
+                break
+            for product in range(n_products):
+                flow = net[product, row]
+                delta += penalty_change(tabu.balance, plan.load, (source, product, row), -flow)
+                delta += penalty_change(tabu.balance, plan.load, (target, product, row), flow)
+        if delta < tally["delta"]:
+            keep_move(tabu, delta, (subset, source, target, scope), CHAIN)
+    tally["work"] += n_products << count
 
 
 @merged
-def make_chain(
-    problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, start: tuple[int, int, int]
+def make_chains(
+    problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, subset: int, trade: Trade
 ) -> None:
-    _, source, target = start
-    for member in tabu.chain[: _collect(graph, plan.owner, tabu, start)]:
-        tabu.frozen_until[member] = tabu.tally["steps"] + 2
-        for product in range(plan.owner.shape[1]):
-            company = wide(plan.owner[member, product])
-            if company in (source, target):
-                to = member, product, source + target - company
-                hand_over(problem, graph, plan, tabu.conflicts, to)
+    source, target, scope = trade
+    for chain in range(CHAINS):
+        length = tabu.chains.length[chain] if subset >> chain & 1 else 0
+        for member in tabu.chains.members[chain, :length]:
+            tabu.frozen_until[member] = tabu.tally["steps"] + 2
+            for product in products_in(plan.owner, scope if length == 1 else ALL_PRODUCTS):
+                company = wide(plan.owner[member, product])
+                if company in (source, target):
+                    to = member, product, source + target - company
+                    hand_over(problem, graph, plan, tabu.conflicts, to)
     review(tabu.balance, plan.load, source)
     review(tabu.balance, plan.load, target)
 
 
-@helper
-def _collect(graph: Graph, owner: Ints, tabu: Tabu, start: tuple[int, int, int]) -> int:
-    """Puts the chain into `tabu.chain`. Returns its length, or 0 if it does not fit."""
-    area, source, target = start
-    chain = tabu.chain
-    chain[0], count, done = area, 1, 0
-    while done < count:
-        tabu.tally["work"] += tabu.conflicts.degree[chain[done]] // 2 + 4
-        for slot in active_slots(graph, tabu.conflicts, chain[done]):
-            other = wide(graph.neighbour[slot])
-            if held(owner, other, source) + held(owner, other, target) and _is_new(
-                chain, count, other
-            ):
-                if count == len(chain):
-                    return 0
-                chain[count] = other
+@merged
+def _find_chains(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, trade: Trade) -> int:
+    """Collects chains from a random area on, and returns their number."""
+    source, target, scope = trade
+    owner, chains, tally = plan.owner, tabu.chains, tabu.tally
+    area, first_mark = below(tabu.rng, len(owner)), tally["chains"] + 1
+    product = scope if scope != ALL_PRODUCTS else below(tabu.rng, owner.shape[1])
+    count = seen = 0
+    while seen < len(owner) and count < CHAINS and tally["chains"] < first_mark + MOST_CHAIN_STARTS:
+        area = area + 1 if area + 1 < len(owner) else 0
+        seen += 1
+        if owner[area, product] != source and owner[area, product] != target:
+            continue
+        if chains.mark[area] < first_mark and tabu.frozen_until[area] <= tally["steps"]:
+            chains.members[count, 0] = area
+            chains.length[count] = _grow(graph, owner, tabu, trade, count, first_mark)
+            if chains.length[count]:
+                _weigh(problem, owner, tabu, trade, count)
                 count += 1
-        done += 1
+    tally["work"] += seen // 4
     return count
 
 
 @merged
-def _is_new(chain: Ints, count: int, area: int) -> bool:
-    repeats = 0
-    for index in range(count):
-        repeats += chain[index] == area
-    return repeats == 0
+def _grow(graph: Graph, owner: Ints, tabu: Tabu, trade: Trade, chain: int, first_mark: int) -> int:
+    """Follows the edges from the chain's first member. Returns its length, or 0 if too long."""
+    source, target, _ = trade
+    members, marks = tabu.chains.members[chain], tabu.chains.mark
+    tabu.tally["chains"] += 1
+    mark = marks[members[0]] = tabu.tally["chains"]
+    length, done = 1, 0
+    while done < length:
+        area, done = members[done], done + 1
+        if tabu.conflicts.cost[source, area] + tabu.conflicts.cost[target, area] == 0:
+            continue
+        tabu.tally["work"] += tabu.conflicts.degree[area] // 2 + 4
+        for slot in active_slots(graph, tabu.conflicts, area):
+            other = wide(graph.neighbour[slot])
+            if held(owner, other, source) + held(owner, other, target) and marks[other] != mark:
+                # An earlier mark of this search is on a part of this chain that was given up.
+                if length == LONGEST_CHAIN or marks[other] >= first_mark:
+                    return 0
+                members[length], marks[other] = other, mark
+                length += 1
+    return length
+
+
+@merged
+def _weigh(problem: Problem, owner: Ints, tabu: Tabu, trade: Trade, chain: int) -> None:
+    """Notes what the chain would move from the source to the target."""
+    source, target, scope = trade
+    chains = tabu.chains
+    length, flow = chains.length[chain], chains.flow[chain]
+    scope = scope if length == 1 else ALL_PRODUCTS
+    flow[:] = chains.splits[chain] = 0
+    for member in chains.members[chain, :length]:
+        for product in products_in(owner, scope):
+            sign = int(owner[member, product] == source) - int(owner[member, product] == target)
+            flow[product, HOUSEHOLDS] += sign * problem.households[member]
+            flow[product, problem.quality_row[member]] += sign
+        if scope != ALL_PRODUCTS:
+            holder = wide(owner[member, scope])
+            shift = member, holder, source + target - holder, scope
+            chains.splits[chain] = shift_effect(owner, shift)[2]

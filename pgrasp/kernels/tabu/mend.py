@@ -5,10 +5,10 @@ from pgrasp.kernels.jit import helper, inlined, merged, wide
 from pgrasp.kernels.plan import ALL_PRODUCTS, NOBODY, Plan, held, is_split
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.kernels.rng import below
-from pgrasp.kernels.tabu.chains import offer_chain
+from pgrasp.kernels.tabu.chains import offer_chains
 from pgrasp.kernels.tabu.moves import offer
 from pgrasp.kernels.tabu.state import Tabu
-from pgrasp.kernels.tabu.tuning import CHAINS, INSIDERS, NEIGHBOUR_SWAPPERS, OUTSIDERS
+from pgrasp.kernels.tabu.tuning import CHAIN_PARTNERS, INSIDERS, NEIGHBOUR_SWAPPERS, OUTSIDERS
 
 # Mending a balance looks at no more than this many areas for each company.
 _WINDOW_PER_COMPANY = 200
@@ -47,9 +47,6 @@ def mend_row(
         area = sample[index]
         if too_much:
             _offer_shifts(problem, plan, tabu, area, company, scope)
-        target = below(tabu.rng, len(plan.load))
-        if index < CHAINS and target != company:
-            offer_chain(problem, graph, plan, tabu, (area, company, target))
         if index < NEIGHBOUR_SWAPPERS:
             _offer_neighbour_swaps(problem, graph, plan, tabu, (area, company, scope))
     for place in range(INSIDERS, INSIDERS + outsiders):
@@ -61,6 +58,8 @@ def mend_row(
             partner = sample[index] if index >= 0 else NOBODY
             offer(problem, plan, tabu, (other, source, company, scope), partner, 0)
     tabu.tally["work"] += insiders * outsiders
+    if len(plan.load) > 1:
+        offer_chains(problem, graph, plan, tabu, (company, _partner(tabu, company), scope))
 
 
 @helper
@@ -83,6 +82,17 @@ def mend_splits(problem: Problem, plan: Plan, tabu: Tabu) -> None:
 @inlined
 def _may_move(tabu: Tabu, area: int) -> bool:
     return tabu.frozen_until[area] <= tabu.tally["steps"]
+
+
+@merged
+def _partner(tabu: Tabu, company: int) -> int:
+    """Another company, likelier one whose balance a trade could mend as well."""
+    penalty, partner = tabu.balance.penalty, NOBODY
+    for _ in range(1 + below(tabu.rng, CHAIN_PARTNERS)):
+        drawn = (company + 1 + below(tabu.rng, len(penalty) - 1)) % len(penalty)
+        if partner == NOBODY or penalty[drawn] > penalty[partner]:
+            partner = drawn
+    return partner
 
 
 @merged

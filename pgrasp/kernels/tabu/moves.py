@@ -22,31 +22,38 @@ def offer(problem: Problem, plan: Plan, tabu: Tabu, shift: Shift, partner: int, 
     """Keeps a move if it is the best so far. `link` is the weight of the edge to the partner."""
     area, source, target, scope = shift
     tally, cost = tabu.tally, tabu.conflicts.cost
-    leaves, joins, splits = _effect(plan.owner, shift)
+    leaves, joins, splits = shift_effect(plan.owner, shift)
     edges = joins * cost[target, area] - leaves * cost[source, area]
     if partner != NOBODY:
-        departs, arrives, more_splits = _effect(plan.owner, (partner, target, source, scope))
+        departs, arrives, more_splits = shift_effect(plan.owner, (partner, target, source, scope))
         edges += arrives * cost[source, partner] - departs * cost[target, partner]
         edges -= link * (joins * departs + leaves * arrives)
         splits += more_splits
-    delta = float(edges)
-    if splits:
-        over = plan.splits[0] - problem.max_splits
-        delta += tally["split_weight"] * (max(over + splits, 0) - max(over, 0))
+    delta = edges + split_penalty(problem, plan, tabu, splits)
     if delta - tabu.balance.penalty[source] - tabu.balance.penalty[target] >= tally["delta"]:
         return
     delta += _balance_change(problem, plan, tabu.balance, shift, partner)
     if delta < tally["delta"]:
-        tally["delta"] = delta
-        tally["area"] = area
-        tally["partner"] = partner
-        tally["source"] = source
-        tally["target"] = target
-        tally["scope"] = scope
+        keep_move(tabu, delta, shift, partner)
 
 
 @inlined
-def _effect(owner: Ints, shift: Shift) -> tuple[int, int, int]:
+def keep_move(tabu: Tabu, delta: float, shift: Shift, partner: int) -> None:
+    tally = tabu.tally
+    tally["delta"], tally["partner"] = delta, partner
+    tally["area"], tally["source"], tally["target"], tally["scope"] = shift
+
+
+@inlined
+def split_penalty(problem: Problem, plan: Plan, tabu: Tabu, more_splits: int) -> float:
+    if more_splits == 0:
+        return 0.0
+    over = plan.splits[0] - problem.max_splits
+    return tabu.tally["split_weight"] * (max(over + more_splits, 0) - max(over, 0))
+
+
+@inlined
+def shift_effect(owner: Ints, shift: Shift) -> tuple[int, int, int]:
     """Whether the area leaves the source and is new to the target, and the change in splits."""
     n_products = owner.shape[1]
     if n_products == 1:

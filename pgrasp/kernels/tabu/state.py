@@ -33,6 +33,16 @@ class Balance(NamedTuple):
     has_quality: bool
 
 
+class Chains(NamedTuple):
+    """The Kempe chains of the current step."""
+
+    members: Ints  # [chain, place]
+    length: Ints
+    flow: Floats  # [chain, product, row] from source to target, and last the sum of a subset
+    splits: Ints  # [chain] how many it would add
+    mark: Ints  # [area] the number of the last chain that it was in
+
+
 class Tabu(NamedTuple):
     tally: Any
     conflicts: Conflicts
@@ -40,8 +50,7 @@ class Tabu(NamedTuple):
     frozen_until: Ints  # [area] the step from which it may move again
     best_owner: Ints
     sample: Ints  # scratch: the insiders, then the outsiders
-    chain: Ints  # scratch: the areas of a Kempe chain
-    flow: Floats  # scratch, [row]
+    chains: Chains
     rng: Array
 
 
@@ -69,6 +78,13 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
         violated=_empty_set(low.size),
         has_quality=bool(np.isfinite(high[:, :, 1:]).any()),
     )
+    chains = Chains(
+        members=np.zeros((tuning.CHAINS, tuning.LONGEST_CHAIN), np.int64),
+        length=np.zeros(tuning.CHAINS, np.int64),
+        flow=np.zeros((tuning.CHAINS + 1, n_products, n_rows)),
+        splits=np.zeros(tuning.CHAINS, np.int64),
+        mark=np.zeros(n_areas, np.int64),
+    )
     return Tabu(
         _new_tally(),
         conflicts,
@@ -76,8 +92,7 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
         np.zeros(n_areas, np.int64),
         np.full((n_areas, n_products), NOBODY, np.int32),
         np.zeros(tuning.INSIDERS + tuning.OUTSIDERS, np.int64),
-        np.zeros(tuning.LONGEST_CHAIN, np.int64),
-        np.zeros(n_rows),
+        chains,
         rng,
     )
 
@@ -86,6 +101,7 @@ def _new_tally() -> Any:
     tally = record(
         steps=np.int64,
         moves=np.int64,
+        chains=np.int64,
         work=np.int64,  # stands in for time, so that runs repeat exactly
         active=np.int64,  # the number of active edges
         split_weight=np.float64,

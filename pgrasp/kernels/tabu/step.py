@@ -9,7 +9,7 @@ from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.rng import below
 from pgrasp.kernels.tabu import tuning
 from pgrasp.kernels.tabu.balance import decay_rows, raise_row, row_at
-from pgrasp.kernels.tabu.chains import CHAIN, make_chain
+from pgrasp.kernels.tabu.chains import CHAIN, make_chains
 from pgrasp.kernels.tabu.conflicts import decay_edges, in_conflict, raise_edge
 from pgrasp.kernels.tabu.mend import mend_edge, mend_row, mend_splits
 from pgrasp.kernels.tabu.moves import make_shift
@@ -53,6 +53,7 @@ def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> bool:
     tally["work"] += 50
     if tally["steps"] % (tuning.DECAY_STEPS_PER_AREA * len(plan.owner)) == 0:
         decay_edges(graph, conflicts, plan.owner, tuning.DECAY)
+    if tally["steps"] % (tuning.ROW_DECAY_STEPS_PER_AREA * len(plan.owner)) == 0:
         decay_rows(balance, plan.load, tuning.DECAY)
         tally["split_weight"] = 1 + (tally["split_weight"] - 1) * tuning.DECAY
     return True
@@ -90,7 +91,7 @@ def _make_best_move(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> N
     area, source, target = tally["area"], tally["source"], tally["target"]
     tally["moves"] += 1
     if tally["partner"] == CHAIN:
-        make_chain(problem, graph, plan, tabu, (area, source, target))
+        make_chains(problem, graph, plan, tabu, area, (source, target, tally["scope"]))
         return
     for _ in range(1 if tally["partner"] == NOBODY else 2):
         make_shift(problem, graph, plan, tabu, (area, source, target, tally["scope"]))

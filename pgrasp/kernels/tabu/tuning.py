@@ -11,9 +11,11 @@ SPLIT_STEP = 0.1
 # Weights are the search's memory of where the trouble is, and large maps need a long one.
 DECAY = 0.7
 DECAY_STEPS_PER_AREA = 50
+# A heavier balance buys its way out with conflicts, which on a crowded map seldom pays.
+ROW_DECAY_STEPS_PER_AREA = 10
 
-# How often the best move is made although it worsens the plan. Always costs 2% on large maps, and
-# never gets stuck on small ones.
+# How often the best move is made although it worsens the plan. Making it always loses dispersion on
+# large maps, and making it never gets stuck on small ones.
 UPHILL_PERCENT_FOR_EDGES = 2
 UPHILL_PERCENT_FOR_BALANCE = 30
 LONGEST_TENURE = 2
@@ -22,8 +24,10 @@ LONGEST_TENURE = 2
 INSIDERS = 16
 OUTSIDERS = 32
 NEIGHBOUR_SWAPPERS = 8
-CHAINS = 6
-LONGEST_CHAIN = 12
+CHAINS = 8  # of which every subset is tried
+MOST_CHAIN_STARTS = 16
+LONGEST_CHAIN = 24
+CHAIN_PARTNERS = 4  # at most; of these companies, the one most out of balance trades chains
 
 # A level lies a stride's part of the way to the bound. The stride halves when patience runs out.
 FIRST_STRIDE = 0.6
