@@ -1,6 +1,6 @@
 """Time to target on 1 and 2 ranks, and an estimate for many ranks.
 
-    python scripts/time_to_target.py FOLDER --only PATTERN... [--seeds 5] [--time-limit 12]
+    python scripts/time_to_target.py FOLDER --only PATTERN... [--seeds 4] [--time-limit 25]
 
 The easy target is the known value. The hard one is the best value that every run reached.
 
@@ -32,14 +32,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", nargs="+", default=["*"])
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--time-limit", type=float, default=12)
+    parser.add_argument("--seeds", type=int, default=4)
+    parser.add_argument("--time-limit", type=float, default=25)
     options = parser.parse_args()
     probe = subprocess.check_output([*mpirun(2), sys.executable, __file__, "--message-costs"])
     tree, gather = map(float, probe.split())
     print(f"on 2 ranks: reduction and broadcasts {tree * 1e6:.0f} µs, gather {gather * 1e6:.0f} µs")
     estimates = "".join(f"{f'est. {count}':>10}" for count in MANY_RANKS)
-    print(f"{'mean seconds':26}{'target':>12}{'1 rank':>10}{'2 ranks':>10}{estimates}")
+    print(f"{'mean seconds':26}{'target':>12}{'1 rank':>10}{'2 ranks':>10}{estimates}  rounds")
     for case in cases(options.folder, options.only):
         one, two = (
             [history(case, ranks, seed, options.time_limit) for seed in range(options.seeds)]
@@ -57,7 +57,8 @@ def main() -> None:
                 search = min(seconds) + (fmean(seconds) - min(seconds)) / count
                 figures.append(search + rounds * (tree * math.log2(count) + gather * (count - 1)))
             cells = "".join(f"{value:10.2f}" for value in figures)
-            print(f"{case.name:26}{target:12.6g}{cells}", flush=True)
+            both = f"{rounds:.0f} and {fmean(hit['iteration'] // 2 + 1 for hit in paired):.0f}"
+            print(f"{case.name:26}{target:12.6g}{cells}  {both}", flush=True)
 
 
 def history(case: Case, ranks: int, seed: int, limit: float) -> np.ndarray:
