@@ -66,10 +66,11 @@ def _kind(path: Path) -> Kind:
         raise PgraspError(f"{path}: an old or encrypted Excel file; save it as plain xlsx or CSV")
     encoding = guess_encoding(start)
     text = start.decode(encoding, "ignore")
-    if text.lstrip().startswith("{") and encoding.startswith(("utf-16", "utf-32")):
+    is_json = text.lstrip().startswith("{")
+    if is_json and encoding.startswith(("utf-16", "utf-32")):
         raise PgraspError(f"{path}: is {encoding} text, but GeoJSON and TopoJSON must be UTF-8")
     # GDAL gets nothing else, since some of its formats name further files or addresses to open.
-    if start.startswith((_GEOPACKAGE, _SHAPEFILE)) or text.lstrip().startswith("{"):
+    if start.startswith((_GEOPACKAGE, _SHAPEFILE)) or is_json:
         return "map"
     if suffix in _MAP_SUFFIXES:
         raise PgraspError(f"{path}: does not begin as a {suffix} file does")

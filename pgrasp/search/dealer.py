@@ -31,12 +31,12 @@ class Dealer:
         if not all(map(len, rows_by_rank)):
             return
         starts = np.array([rows["elapsed"][-1] for rows in rows_by_rank])
-        if not self._works_ahead():
+        if not self._works_ahead():  # by the former pace: no rank has begun its next block
             starts[:] = now
         self._pace = np.maximum([rows["seconds"].mean() for rows in rows_by_rank], 1e-6)
         self._coming = self._following
         free_at = np.maximum(starts + self._coming * self._pace, now)
-        if not self._works_ahead():
+        if not self._works_ahead():  # by the new pace: all will wait for the slowest
             free_at[:] = free_at.max()
         fitting = (min(free_at.mean() + _ROUND_SECONDS, time_limit) - free_at) / self._pace
         self._following = fitting.clip(1, _MOST_GROWTH * self._coming.max()).astype(np.int64)

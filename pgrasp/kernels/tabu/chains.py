@@ -4,6 +4,8 @@ The pieces are independent, so k of them offer 2^k trades. That is what meets a 
 a crowded map, where few single moves are free of conflict.
 """
 
+from numba.cpython.unsafe.numbers import trailing_zeros
+
 from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.jit import helper, merged, wide
 from pgrasp.kernels.plan import ALL_PRODUCTS, Plan, held, products_in
@@ -33,9 +35,7 @@ def offer_chains(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, trade: 
     most_gain = tabu.balance.penalty[source] + tabu.balance.penalty[target]
     n_products, n_rows = net.shape
     for code in range(1, 1 << count):
-        chain = 0
-        while not code >> chain & 1:
-            chain += 1
+        chain = trailing_zeros(code)
         subset ^= 1 << chain
         sign = 1 if subset >> chain & 1 else -1
         splits += sign * chains.splits[chain]
