@@ -10,6 +10,7 @@ from support.instances import write_planner_files
 import pgrasp
 from pgrasp.cli.main import run
 from pgrasp.parallel.world import World
+from pgrasp.search.crew import Crew
 from pgrasp.search.warm_up import warm_up
 
 settings.register_profile(
@@ -33,7 +34,7 @@ class Finished(NamedTuple):
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
-    warm_up(World(), tabu=True)
+    warm_up(Crew(World()), "tabu")
 
 
 @pytest.fixture(autouse=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pgrasp.model.trace import TRACE_ROW
-from pgrasp.search.dealer import Dealer
+from pgrasp.search.climb.dealer import Dealer
 
 
 def simulate(paces, budget):

@@ -1,121 +1,186 @@
 """Infeasibility that simple arithmetic proves, with its cause and what to relax."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations, islice
+from typing import NamedTuple
 
 import numpy as np
 
-from pgrasp.bounds.windows import Windows
+from pgrasp.exact.windows import Windows
+from pgrasp.model.arrays import Floats
 from pgrasp.model.instance import Instance
-from pgrasp.model.wording import counted, number
+from pgrasp.model.wording import counted, listed, number
 
-_MOST_CAUSES = 50
+_MOST_COUNTED = 1_000
+_MOST_NAMED = 6
+
+
+class _Cause(NamedTuple):
+    subject: str  # names it in a list of causes of one kind
+    text: str
+
+
+_Test = Callable[[Instance, Windows], Iterator[_Cause]]
 
 
 def causes_of_infeasibility(instance: Instance, windows: Windows) -> tuple[str, ...]:
-    """Empty unless the instance has no feasible plan."""
-    for test in (_small_shares, _big_areas, _empty_windows, _totals, _area_counts, _splits):
-        if causes := tuple(islice(test(instance, windows), _MOST_CAUSES)):
-            return causes
-    return ()
+    """One line for each kind of cause. Empty unless the instance has no feasible plan."""
+
+    def lines(*tests: _Test) -> list[str]:
+        found = (list(islice(test(instance, windows), _MOST_COUNTED)) for test in tests)
+        return [_grouped(causes) for causes in found if causes]
+
+    # The later tests would only repeat in other words what the first ones find.
+    causes = lines(_small_shares, _big_areas, _empty_windows, _rules)
+    return (*(causes or lines(_totals) or lines(_area_counts)), *lines(_splits))
 
 
-def _small_shares(instance: Instance, windows: Windows) -> Iterator[str]:
-    smallest = instance.households[instance.households > 0].min()
+def _grouped(causes: list[_Cause]) -> str:
+    first, *others = causes
+    if not others:
+        return first.text
+    subjects = list(dict.fromkeys(cause.subject for cause in others))
+    if len(subjects) > _MOST_NAMED:
+        subjects[_MOST_NAMED:] = ["others"]
+    count = f"{'over ' * (len(causes) == _MOST_COUNTED)}{counted(len(others), 'more case')}"
+    return f"{first.text} Likewise in {count}: {listed(subjects)}."
+
+
+def _small_shares(instance: Instance, windows: Windows) -> Iterator[_Cause]:
+    smallest = np.where(windows.weights > 0, windows.weights, np.inf).min(axis=0)
     low, high = windows.low[:, :, 0], windows.high[:, :, 0]
     for company, product in np.argwhere((low > 0) & (high < smallest)):
-        yield (
+        yield _Cause(
+            instance.companies[company],
             f"{_who(instance, company, product)}: the share is smaller than every area. It allows "
-            f"{number(high[company, product])} households, and the smallest area has "
-            f"{number(smallest)}. Raise --tau or the share, or divide an area."
+            f"{number(high[company, product])} {instance.measures(product)[0]}, and the smallest "
+            f"area has {number(smallest[product])}. Raise --tau or the share, or divide an area.",
         )
 
 
-def _big_areas(instance: Instance, windows: Windows) -> Iterator[str]:
+def _big_areas(instance: Instance, windows: Windows) -> Iterator[_Cause]:
     room = windows.high[:, :, 0].max(axis=0)
-    product = room.argmin()
-    for area in np.flatnonzero(instance.households > room[product]):
-        yield (
+    for area in np.flatnonzero((windows.weights > room).any(axis=1)):
+        product = int((windows.weights[area] - room).argmax())
+        yield _Cause(
+            instance.ids[area],
             f"area {instance.ids[area]} is too big for every company: it has "
-            f"{number(instance.households[area])} households, and none may take more than "
-            f"{number(room[product])} of {instance.products[product]}. "
-            "Raise --tau, or divide the area."
+            f"{number(windows.weights[area, product])} {instance.measures(product)[0]}, and none "
+            f"may take more than {number(room[product])} of {instance.products[product]}. "
+            "Raise --tau, or divide the area.",
         )
 
 
-def _empty_windows(instance: Instance, windows: Windows) -> Iterator[str]:
-    for company, product, row in np.argwhere(windows.low > windows.high):
-        target = instance.shares[company, product] * windows.amounts[:, row].sum()
-        needed = abs(round(target) - target) / target
-        yield (
-            f"{_who(instance, company, product)}: the share asks for {target:,.2f} "
-            f"{_measure(instance, row)}, and no whole number lies within the tolerance. "
-            f"Raise {_option(row)} to at least {math.ceil(needed * 1000) / 1000}."
+def _empty_windows(instance: Instance, windows: Windows) -> Iterator[_Cause]:
+    empty = np.argwhere(windows.low > windows.high)
+    targets = windows.target[tuple(empty.T)]
+    needed = np.abs(targets.round() - targets) / targets
+    for worst in np.argsort(-needed, kind="stable"):
+        company, product, row = empty[worst]
+        yield _Cause(
+            instance.companies[company],
+            f"{_who(instance, company, product)}: the share asks for {targets[worst]:,.2f} "
+            f"{instance.measures(product)[row]}, and no whole number lies within the tolerance. "
+            f"Raise {_option(row)} to at least {math.ceil(needed[worst] * 1000) / 1000}.",
         )
 
 
-def _totals(instance: Instance, windows: Windows) -> Iterator[str]:
-    totals = windows.amounts.sum(axis=0)
-    least, most = windows.low.sum(axis=0), windows.high.sum(axis=0)
+def _rules(instance: Instance, windows: Windows) -> Iterator[_Cause]:
+    rules, allowed = instance.rules, windows.allowed
+    if rules is None or allowed is None:
+        return
+    for product in range(instance.n_products):
+        amounts, choices = windows.amounts(product), allowed[:, product]
+        forced = choices & (choices.sum(axis=1, keepdims=True) == 1)
+        least, most = forced.T @ amounts, choices.T @ amounts
+        low, high = windows.low[:, product], windows.high[:, product]
+        for company, row in np.argwhere((least > high) | (most < low)):
+            too_much = least[company, row] > high[company, row]
+            if too_much:
+                blamed = forced[rules.area, company]
+                state = f"give it {number(least[company, row])}"
+                limit = f"may have at most {number(high[company, row])}"
+            else:
+                blamed = (rules.company == company) != rules.is_pin
+                state = f"leave it at most {number(most[company, row])}"
+                limit = f"needs {number(low[company, row])}"
+            rows = rules.rows_in_words(blamed & (rules.product == product))
+            yield _Cause(
+                f"{instance.companies[company]} ({rows})",
+                f"{_who(instance, company, product)}: the rules in {rows} {state} "
+                f"{instance.measures(product)[row]}, but it {limit}. "
+                f"Drop some of them, or raise {_option(row)}.",
+            )
+
+
+def _totals(instance: Instance, windows: Windows) -> Iterator[_Cause]:
+    totals, least, most = windows.totals(), windows.low.sum(axis=0), windows.high.sum(axis=0)
     for product, row in np.argwhere((least > totals) | (most < totals)):
-        yield (
+        yield _Cause(
+            instance.products[product],
             f"{instance.products[product]}: together the companies must take "
             f"{number(least[product, row])} to {number(most[product, row])} "
-            f"{_measure(instance, row)}, but there are {number(totals[row])}. "
-            f"Raise {_option(row)}."
+            f"{instance.measures(product)[row]}, but there are {number(totals[product, row])}. "
+            f"Raise {_option(row)}.",
         )
 
 
-def _area_counts(instance: Instance, windows: Windows) -> Iterator[str]:
-    """A company's households need a number of areas, which its other limits must allow."""
-    ordered = np.sort(instance.households)
-    low, high = windows.low[:, :, 0], windows.high[:, :, 0]
-    fewest = np.searchsorted(np.r_[0, ordered[::-1].cumsum()], low)
-    most = np.searchsorted(ordered.cumsum(), high, side="right")
-    options = "--tau"
-    if windows.low.shape[2] > 1:
-        fewest = np.maximum(fewest, windows.low[:, :, 1:].sum(axis=2))
-        most = np.minimum(most, windows.high[:, :, 1:].sum(axis=2))
-        options = "--tau or --beta"
-    for company, product in np.argwhere(fewest > most):
-        yield (
-            f"{_who(instance, company, product)}: the lower limits need at least "
-            f"{counted(int(fewest[company, product]), 'area')}, and the upper limits allow at "
-            f"most {most[company, product]:,.0f}. Raise {options}."
-        )
-    for product in np.flatnonzero(fewest.sum(axis=0) > instance.n_areas):
-        yield (
-            f"{instance.products[product]}: the shares need at least "
-            f"{fewest[:, product].sum():,.0f} areas, but there are {instance.n_areas:,}. "
-            f"Raise {options}, or divide areas."
-        )
+def _area_counts(instance: Instance, windows: Windows) -> Iterator[_Cause]:
+    """A company's weight needs a number of areas, which its other limits must allow."""
+    options = "--tau or --beta" if windows.low.shape[2] > 1 else "--tau"
+    for product, name in enumerate(instance.products):
+        ordered = np.sort(windows.weights[:, product])
+        low, high = windows.low[:, product], windows.high[:, product]
+        fewest = np.searchsorted(np.r_[0, ordered[::-1].cumsum()], low[:, 0])
+        most = np.searchsorted(ordered.cumsum(), high[:, 0], side="right")
+        if low.shape[1] > 1:
+            fewest = np.maximum(fewest, low[:, 1:].sum(axis=1))
+            most = np.minimum(most, high[:, 1:].sum(axis=1))
+        for company in np.flatnonzero(fewest > most):
+            yield _Cause(
+                instance.companies[company],
+                f"{_who(instance, company, product)}: the lower limits need at least "
+                f"{counted(int(fewest[company]), 'area')}, and the upper limits allow at "
+                f"most {most[company]:,.0f}. Raise {options}.",
+            )
+        if fewest.sum() > instance.n_areas:
+            yield _Cause(
+                name,
+                f"{name}: the shares need at least {fewest.sum():,.0f} areas, but there are "
+                f"{instance.n_areas:,}. Raise {options}, or divide areas.",
+            )
 
 
-def _splits(instance: Instance, windows: Windows) -> Iterator[str]:
+def _splits(instance: Instance, windows: Windows) -> Iterator[_Cause]:
+    for needed, one, other in sorted(splits_needed(windows), key=lambda pair: -pair[0]):
+        if needed > windows.max_splits:
+            pair = f"{instance.products[one]} and {instance.products[other]}"
+            yield _Cause(
+                f"{instance.products[one]}/{instance.products[other]}",
+                f"the shares of {pair} differ so much that they need at least "
+                f"{counted(needed, 'split area')}, but the limit is {windows.max_splits:,}. "
+                "Raise --max-splits, --tau or --beta.",
+            )
+
+
+def splits_needed(windows: Windows) -> Iterator[tuple[int, int, int]]:
     """What a company must have of one product, beyond its limit for another, is in split areas."""
-    heaviest = np.r_[0, np.sort(instance.households)[::-1].cumsum()]
-    for one, other in combinations(range(instance.n_products), 2):
+    heaviest: dict[int, Floats] = {}
+    for one, other in combinations(range(windows.weights.shape[1]), 2):
         surplus = np.maximum(windows.low[:, one] - windows.high[:, other], 0).sum(axis=0)
         shortage = np.maximum(windows.low[:, other] - windows.high[:, one], 0).sum(axis=0)
         moved = np.maximum(surplus, shortage)
-        needed = int(max(np.searchsorted(heaviest, moved[0]), moved[1:].sum()))
-        if needed > instance.max_splits:
-            yield (
-                f"the shares of {instance.products[one]} and {instance.products[other]} differ "
-                f"so much that they need at least {counted(needed, 'split area')}, but the limit "
-                f"is {instance.max_splits:,}. Raise --max-splits, --tau or --beta."
-            )
+        needed = moved[1:].sum()
+        if moved[0] and np.array_equal(windows.weights[:, one], windows.weights[:, other]):
+            if one not in heaviest:
+                heaviest[one] = np.r_[0, np.sort(windows.weights[:, one])[::-1].cumsum()]
+            needed = max(needed, np.searchsorted(heaviest[one], moved[0]))
+        yield int(needed), one, other
 
 
 def _who(instance: Instance, company: int, product: int) -> str:
     return f"company {instance.companies[company]}, {instance.products[product]}"
-
-
-def _measure(instance: Instance, row: int) -> str:
-    if row and len(instance.quality_classes) == 1:
-        return "areas"
-    return f"areas of quality {instance.quality_classes[row - 1]}" if row else "households"
 
 
 def _option(row: int) -> str:

@@ -1,87 +1,143 @@
-"""Keeps the best upper bound, and spends a share of the search's effort on lowering it."""
+"""Works on the upper bound, from the cheapest proof to the dearest."""
 
 import math
+import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from pgrasp.bounds.colouring import uncolourable_areas
-from pgrasp.bounds.exhaustion import no_plan_separates
-from pgrasp.bounds.windows import Windows, usable_companies
-from pgrasp.kernels.clique import CliqueSearch, make_clique_search, tighten
-from pgrasp.kernels.graph import Graph
+from pgrasp.bounds.crowds import Crowds, crowds_by_rules
+from pgrasp.bounds.shares import find_cover, short_group
+from pgrasp.exact.cliques import Cliques, maximal_cliques
+from pgrasp.exact.plans import NO_CLIQUES, PlanModel
+from pgrasp.exact.program import Budget
+from pgrasp.exact.windows import Windows, usable_companies
+from pgrasp.kernels.graph import Graph, edges_within
 from pgrasp.model.arrays import Ints
-from pgrasp.model.result import Bound
+from pgrasp.model.bound import Bound
 
-# Budgets count work, not time, so that runs repeat exactly.
-_CLIQUE_SLICE = 20_000_000
-_CLIQUE_SLICES_A_TURN = 10
+# Budgets count work where they can, so that runs repeat exactly.
 _FIRST_CONFLICTS = 4_000
 _MOST_CONFLICTS = 64_000
+_CLIQUE_MEMBERS_A_TURN = 60_000
+_MOST_AREAS_FOR_GROUPS = 1_000
+_GROUP_NODES = 200
+_GROUP_SECONDS = 1.0
+
+
+class Question(NamedTuple):
+    """Whether any plan beats `dispersion`. With None: whether there is any plan at all."""
+
+    dispersion: float | None
+    bound: float
+    seconds_left: float
+    exact: Budget | None = None  # for the whole model, if that is to be tried
+    repeatable: bool = True  # else a solver may be stopped by the clock before the time is up
+
+
+class Finding(NamedTuple):
+    bound: Bound = Bound()
+    short_companies: Ints | None = None  # those that the bound rests on, where it has no cover
+    plan: Ints | None = None  # a better one, not yet checked
+    infeasible: bool = False
+    exact_seconds: float = 0.0
 
 
 class Prover:
-    def __init__(
-        self, windows: Windows, max_splits: int, bound: Bound, must_stop: Callable[[], bool]
-    ) -> None:
-        self.bound = bound
-        self._windows = windows
-        self._max_splits = max_splits
+    def __init__(self, windows: Windows, graph: Graph, must_stop: Callable[[], bool]) -> None:
+        self._windows, self._graph, self._must_stop = windows, graph, must_stop
         self._colours = usable_companies(windows)
-        self._must_stop = must_stop
-        self._cliques: tuple[Graph, CliqueSearch, Ints] | None = None
+        self._crowds = [Crowds(graph, self._colours), *crowds_by_rules(graph, windows)]
         self._tried = -1.0  # the last dispersion that a proof was sought for
         self._conflicts = _FIRST_CONFLICTS
+        self._without_cover = -1.0  # up to this distance, the linear program gives no proof
+        self._cliques: tuple[float, Cliques | None] = -1.0, None
+        self._deadline = math.inf
 
-    def seek_cliques(self, graph: Graph) -> None:
-        """Goes on looking for m + 1 areas that lie closer together than the bound."""
-        if self.bound.proof != "clique":
-            return
-        if self._cliques is None or self._cliques[0] is not graph:
-            search = make_clique_search(graph, np.array(self.bound.witness), self.bound.value)
-            self._cliques = graph, search, self._crowded_first(graph)
-        self._tighten(*self._cliques, _CLIQUE_SLICES_A_TURN)
+    def seek_cliques(self, below: float) -> Bound:
+        found = Bound()
+        for crowds in self._crowds:
+            found = _tighter(found, crowds.go_on(min(below, found.value), self._must_stop))
+        return found
 
-    def try_to_prove(self, graph: Graph, dispersion: float, heat: Ints) -> None:
-        """Tries to show that no plan beats `dispersion`, harder with each call."""
-        if self._cliques and dispersion > self._tried:
-            # Among the few pairs within the dispersion, a clique is far easier to find.
-            _, known, order = self._cliques
-            search = make_clique_search(graph, known.witness, math.nextafter(dispersion, math.inf))
-            self._tighten(graph, search, order, _CLIQUE_SLICES_A_TURN // 2)
-        if dispersion < self.bound.value:
-            self.seek_cliques(graph)
-        if dispersion >= self.bound.value:
-            return
-        count = np.searchsorted(graph.length, dispersion, side="right")
-        edges = np.array([graph.first[:count], graph.second[:count]], np.int64)
+    def answer(self, question: Question, heat: Ints) -> Finding:
+        """Tries harder with each call. `heat` tells where the search had trouble."""
+        self._deadline = time.perf_counter() + question.seconds_left
+        dispersion = question.dispersion
+        if dispersion is None:
+            return self._by_whole_model(question, NO_CLIQUES, Finding())
+        is_new, self._tried = dispersion > self._tried, dispersion
+        bound = self._by_distances(dispersion, question.bound, heat, is_new)
+        if bound.value > dispersion:
+            bound = _tighter(bound, self._by_covers(dispersion, min(bound.value, question.bound)))
+        if bound.value <= dispersion or len(self._windows.weights) > _MOST_AREAS_FOR_GROUPS:
+            return Finding(bound)
+        if (cliques := self._cliques_within(dispersion)) is None:
+            return Finding(bound)
+        if is_new:
+            budget = self._budget(math.inf if question.repeatable else _GROUP_SECONDS, _GROUP_NODES)
+            if (companies := short_group(self._windows, cliques, budget)) is not None:
+                return Finding(Bound(dispersion, "shares"), short_companies=companies)
+        return self._by_whole_model(question, cliques, Finding(bound))
+
+    def _by_distances(self, dispersion: float, known: float, heat: Ints, is_new: bool) -> Bound:
+        bound = self._crowds[0].within(dispersion, self._must_stop) if is_new else Bound()
+        if bound.value > dispersion:
+            bound = self.seek_cliques(known)
+        if bound.value <= dispersion:
+            return bound
+        edges = edges_within(self._graph, dispersion)
         witness = uncolourable_areas(edges, heat, self._colours, self._conflicts, self._must_stop)
         self._conflicts = min(2 * self._conflicts, _MOST_CONFLICTS)
-        if witness is not None:
-            self._offer(Bound(dispersion, "colouring", _sorted(witness)))
-        elif dispersion > self._tried and no_plan_separates(self._windows, self._max_splits, edges):
-            self._offer(Bound(dispersion, "exhaustion"))
-        self._tried = dispersion
+        if witness is None:
+            return bound
+        return Bound(dispersion, "colouring", tuple(sorted(witness.tolist())))
 
-    def _tighten(self, graph: Graph, search: CliqueSearch, order: Ints, slices: int) -> None:
-        looser = search.tally["diameter"]
-        for _ in range(slices):
-            if search.tally["turn"] == len(order) or self._must_stop():
-                break
-            tighten(graph, search, order, int(search.tally["work"]) + _CLIQUE_SLICE)
-        if search.tally["diameter"] < looser:
-            self._offer(Bound(float(search.tally["diameter"]), "clique", _sorted(search.witness)))
+    def _by_covers(self, dispersion: float, known: float) -> Bound:
+        """Tries the dispersion itself, then just below the known bound, and then bisects."""
+        lengths = self._graph.length
+        lengths = lengths[(lengths >= dispersion) & (lengths > self._without_cover)]
+        levels = np.unique(lengths[lengths < known])
+        bound, work = Bound(), 0
+        place = 0 if dispersion > self._without_cover else len(levels) - 1
+        while len(levels) and work < _CLIQUE_MEMBERS_A_TURN and not self._must_stop():
+            level = float(levels[place])
+            cliques = self._cliques_within(level)
+            work += len(cliques.members) if cliques else _CLIQUE_MEMBERS_A_TURN
+            if cliques and (cover := find_cover(self._windows, cliques, self._budget())):
+                bound, levels = Bound(level, "shares", cover=cover), levels[:place]
+            elif cliques or place == 0:
+                self._without_cover = level if cliques else math.inf
+                levels = levels[place + 1 :]
+            else:  # too many cliques, so look lower down
+                levels = levels[: place // 2]
+            place = len(levels) // 2 if bound.cover else len(levels) - 1
+        return bound
 
-    def _offer(self, bound: Bound) -> None:
-        if bound.value < self.bound.value:
-            self.bound = bound
+    def _by_whole_model(self, question: Question, cliques: Cliques, so_far: Finding) -> Finding:
+        if question.exact is None:
+            return so_far
+        started = time.perf_counter()
+        model = PlanModel.of(self._windows, cliques)
+        solution = model.program.solve(self._budget(*question.exact[:2]))
+        so_far = so_far._replace(exact_seconds=time.perf_counter() - started)
+        if not solution.infeasible:
+            return so_far._replace(plan=model.plan(solution))
+        if question.dispersion is None:
+            return so_far._replace(infeasible=True)
+        return so_far._replace(bound=Bound(question.dispersion, "exhaustion"))
 
-    def _crowded_first(self, graph: Graph) -> Ints:
-        """The areas that have m neighbours, by the distance to the m-th."""
-        areas = np.flatnonzero(np.diff(graph.start) >= self._colours)
-        reach = graph.distance[graph.start[areas] + self._colours - 1]
-        return areas[np.argsort(reach, kind="stable")]
+    def _cliques_within(self, level: float) -> Cliques | None:
+        if self._cliques[0] != level:
+            edges = edges_within(self._graph, level)
+            self._cliques = level, maximal_cliques(edges, len(self._windows.weights))
+        return self._cliques[1]
+
+    def _budget(self, seconds: float = math.inf, nodes: int = Budget().nodes) -> Budget:
+        return Budget(min(seconds, self._deadline - time.perf_counter()), nodes, self._must_stop)
 
 
-def _sorted(areas: Ints) -> tuple[int, ...]:
-    return tuple(sorted(areas.tolist()))
+def _tighter(one: Bound, other: Bound) -> Bound:
+    return other if other.value < one.value else one

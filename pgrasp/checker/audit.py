@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pgrasp.model.result import finite_or_none
-from pgrasp.model.wording import counted, length, number
+from pgrasp.model.result import changes_in_words, evenness_lines, finite_or_none
+from pgrasp.model.widening import Widening
+from pgrasp.model.wording import counted, labelled, length, number
 
 
 class Amount(NamedTuple):
@@ -37,6 +38,11 @@ class Audit:
     max_splits: int
     amounts: tuple[Amount, ...]
     unit: str
+    unevenness: float | None = None  # None on a map of fewer than 64 areas
+    worst_share_miss: float = 0.0
+    changes: int | None = None
+    broken_rules: tuple[str, ...] = ()
+    relaxed: tuple[Widening, ...] = ()
 
     @property
     def violations(self) -> tuple[str, ...]:
@@ -50,7 +56,7 @@ class Audit:
             found.append(
                 f"{counted(self.splits, 'split area')}, but the limit is {self.max_splits:,}"
             )
-        return tuple(found)
+        return (*found, *self.broken_rules)
 
     @property
     def feasible(self) -> bool:
@@ -59,7 +65,9 @@ class Audit:
     def as_dict(self) -> dict[str, Any]:
         """Everything, ready for JSON."""
         own = self.company_dispersion
-        return vars(self) | {
+        return {name: value for name, value in vars(self).items() if name != "broken_rules"} | {
+            "worst_share_miss": finite_or_none(self.worst_share_miss),
+            "relaxed": [limit._asdict() for limit in self.relaxed],
             "status": "feasible" if self.feasible else "unknown",
             "feasible": self.feasible,
             "violations": self.violations,
@@ -76,11 +84,16 @@ class Audit:
             for amount in self.amounts
         ]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        table = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
         pair = f", between {' and '.join(self.closest_pair)}" if self.closest_pair else ""
-        lines += ["", f"dispersion   {length(self.dispersion, self.unit)}{pair}"]
+        lines = [("dispersion", length(self.dispersion, self.unit) + pair)]
+        if self.changes is not None:
+            lines.append(("changes", changes_in_words(self.changes, None)))
+        lines += evenness_lines(self.unevenness, self.worst_share_miss)
         if self.touching_pairs:
-            lines.append(f"touching     {self.touching_pairs:,} within a company")
-        lines.append(f"split areas  {self.splits:,} of at most {self.max_splits:,}")
-        lines.append(f"verdict      {'feasible' if self.feasible else 'NOT feasible'}")
-        return "\n".join(lines + [f"violated     {text}" for text in self.violations])
+            lines.append(("touching", f"{self.touching_pairs:,} within a company"))
+        lines.append(("split areas", f"{self.splits:,} of at most {self.max_splits:,}"))
+        lines += [("widened", limit.in_words()) for limit in self.relaxed]
+        verdict = "feasible" if self.feasible else "NOT feasible"
+        lines.append(("verdict", verdict + (", for WIDENED limits" if self.relaxed else "")))
+        return f"{table}\n\n{labelled(lines + [('violated', text) for text in self.violations])}"

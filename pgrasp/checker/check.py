@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pgrasp.checker.audit import Amount, Audit
+from pgrasp.checker.evenness import unevenness
 from pgrasp.model import limits
-from pgrasp.model.arrays import Ints
+from pgrasp.model.arrays import Floats, Ints
 from pgrasp.model.distances import Distances, Pairs
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
@@ -32,14 +33,20 @@ def check(instance: Instance, plan: ArrayLike) -> Audit:
         keys = first * instance.n_areas + second
         closest = min(closest, (float(length[0]), divmod(int(keys.min()), instance.n_areas)))
         touching.append(keys[length == 0])
+    actual = actual_amounts(instance, owner)
     return Audit(
         dispersion=closest[0],
         closest_pair=tuple(instance.ids[area] for area in closest[1]),
         company_dispersion=company_dispersion,
         touching_pairs=len(np.unique(np.concatenate(touching))),
         splits=int((owner != owner[:, :1]).any(axis=1).sum()),
-        max_splits=instance.max_splits,
-        amounts=tuple(_amounts(instance, owner)),
+        max_splits=instance.allowed_splits,
+        amounts=tuple(_amounts(instance, actual)),
+        unevenness=unevenness(instance, owner),
+        worst_share_miss=_worst_share_miss(instance, actual),
+        changes=int(instance.previous.changed(owner).sum()) if instance.previous else None,
+        broken_rules=tuple(_broken_rules(instance, owner)),
+        relaxed=instance.relaxed,
         unit=instance.distances.unit,
     )
 
@@ -68,19 +75,62 @@ def _closest_pairs(distances: Distances, territory: Ints) -> Pairs:
     return Pairs(territory[pairs.first[ties]], territory[pairs.second[ties]], pairs.length[ties])
 
 
-def _amounts(instance: Instance, owner: Ints) -> Iterator[Amount]:
-    measures = [("households", instance.households, instance.tau)]
-    if math.isfinite(instance.beta):
-        for index, quality in enumerate(instance.quality_classes):
-            name = f"areas of quality {quality}" if len(instance.quality_classes) > 1 else "areas"
-            measures.append((name, (instance.quality == index).astype(float), instance.beta))
-    totals = [values.sum() for _, values, _ in measures]
+def allowed_amounts(instance: Instance) -> tuple[Floats, Floats, Floats]:
+    """[company, product, row] the target, the least and the most."""
+    counts = np.bincount(instance.quality, minlength=len(instance.quality_classes))
+    totals = np.array([[weights.sum(), *counts] for weights in instance.weights.T])
+    target = instance.shares[:, :, None] * totals
+    tolerance = np.array([instance.tau] + [instance.beta] * len(counts))
+    free = np.isinf(tolerance)
+    tolerance[free] = 1
+    low = np.maximum((1 - tolerance) * target, 0.0)
+    high = np.where(free, math.inf, (1 + tolerance) * target)
+    for side, ends in (("lower", low), ("upper", high)):
+        for at, value in instance.widened(side):
+            ends[at] = value
+    return target, low, high
+
+
+def actual_amounts(instance: Instance, owner: Ints) -> Floats:
+    """[company, product, row] what each company has."""
+    n_classes = len(instance.quality_classes)
+    actual = np.zeros((instance.n_companies, instance.n_products, 1 + n_classes))
+    for product, weights in enumerate(instance.weights.T):
+        for company in range(instance.n_companies):
+            mine = np.flatnonzero(owner[:, product] == company)
+            counts = np.bincount(instance.quality[mine], minlength=n_classes)
+            actual[company, product] = weights[mine].sum(), *counts
+    return actual
+
+
+def _amounts(instance: Instance, actual: Floats) -> Iterator[Amount]:
+    target, low, high = allowed_amounts(instance)
+    slack = SLACK * np.where(target > 0, target, np.minimum(high, limits.MAGNITUDE))
+    ok = (low - slack <= actual) & (actual <= high + slack)
     for company, company_name in enumerate(instance.companies):
         for product, product_name in enumerate(instance.products):
-            mine = np.flatnonzero(owner[:, product] == company)
-            for (measure, values, tolerance), total in zip(measures, totals, strict=True):
-                target = float(instance.shares[company, product] * total)
-                actual = float(values[mine].sum())
-                ok = abs(actual - target) <= (tolerance + SLACK) * target
-                low, high = max((1 - tolerance) * target, 0.0), (1 + tolerance) * target
-                yield Amount(company_name, product_name, measure, actual, low, high, ok)
+            measures = instance.measures(product)[: None if math.isfinite(instance.beta) else 1]
+            for row, measure in enumerate(measures):
+                figures = (
+                    values[company, product, row].item() for values in (actual, low, high, ok)
+                )
+                yield Amount(company_name, product_name, measure, *figures)
+
+
+def _worst_share_miss(instance: Instance, actual: Floats) -> float:
+    target, weights = allowed_amounts(instance)[0][:, :, 0], actual[:, :, 0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(np.where(weights == target, 0, np.abs(weights / target - 1)).max())
+
+
+def _broken_rules(instance: Instance, owner: Ints) -> Iterator[str]:
+    if (rules := instance.rules) is None:
+        return
+    holder = owner[rules.area, rules.product]
+    for entry in np.flatnonzero((holder == rules.company) != rules.is_pin):
+        has, named = (instance.companies[companies[entry]] for companies in (holder, rules.company))
+        rule = f"pins it to {named}" if rules.is_pin[entry] else "bars that"
+        yield (
+            f"area {instance.ids[rules.area[entry]]}, {instance.products[rules.product[entry]]}: "
+            f"goes to {has}, but row {rules.row[entry]} of the rules {rule}"
+        )

@@ -59,8 +59,8 @@ def command(
 
 def _conclude(folder: Path, log: Progress) -> None:
     """Whichever shard finishes last finds the study complete."""
+    from pgrasp.analysis.results import load_results
     from pgrasp.study.report import publish_tables
-    from pgrasp.study.results import load_results
 
     results = load_results(folder)
     if results.problems:

@@ -10,9 +10,9 @@ import click
 
 from pgrasp.cli import bench, check, export, generate, plot, report, solve
 from pgrasp.model.errors import PgraspError
-from pgrasp.parallel import signals
 from pgrasp.parallel.launch import join_world, launched_rank
 from pgrasp.parallel.world import World
+from pgrasp.system import signals
 from pgrasp.version import __version__
 
 _BAD_INPUT = 2

@@ -7,7 +7,7 @@ import click
 from pgrasp.cli import options
 from pgrasp.cli.options import PATH
 from pgrasp.model.errors import naming
-from pgrasp.store import files
+from pgrasp.system import files
 
 
 @click.command("plot")

@@ -17,8 +17,8 @@ from pgrasp.model.parameters import CONSTRUCTIONS, LOCAL_SEARCHES, Parameters
 from pgrasp.model.result import Result
 from pgrasp.parallel.world import World
 from pgrasp.search.progress import Progress
-from pgrasp.store import files
 from pgrasp.store.target import Target
+from pgrasp.system import files
 
 
 @click.command("solve")
@@ -34,7 +34,10 @@ from pgrasp.store.target import Target
 @click.option("--lambda", "lambda_", type=float, help="Weight of distance against balance, 0 to 1.")
 @options.seed
 @click.option("--iterations", type=int, help="In total over all ranks.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Bounds the search.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Bounds search and polish.")
+@click.option("--polish/--no-polish", default=None, help="Even the plan out.  [default: with tabu]")
+@click.option("--min-dispersion", type=float, metavar="D", help="Any dispersion from D on will do.")
+@click.option("--relax", is_flag=True, help="Where no plan is feasible, widen what must give.")
 @click.option("--output", type=PATH, help="The run's HDF5 file.  [default: a new one]")
 @click.option("--resume", is_flag=True, help="Continue the run in --output, if there is one.")
 @options.overwrite

@@ -12,6 +12,8 @@ from pgrasp.model.arrays import Floats, Ints
 from pgrasp.model.distances import Distances
 from pgrasp.model.errors import PgraspError
 
+_LANDMARKS = 4
+
 
 class _Scanned(Distances):
     @abstractmethod
@@ -23,11 +25,21 @@ class _Scanned(Distances):
     def _crowds(self, size: int, count: int) -> Ints:
         return scan.crowds(self._rows, len(self), size, count)
 
+    def positions(self) -> Floats:
+        """The distances from a few areas that lie far apart."""
+        axes = [self._rows(np.zeros(1, int))[0]]
+        for _ in range(_LANDMARKS):
+            axes.append(self._rows(np.min(axes, axis=0).argmax(keepdims=True))[0])
+        return np.column_stack(axes[1:])
+
+    def nearest(self, centres: Ints, count: int) -> Ints:
+        return scan.nearest(self._rows, len(self), centres, count)
+
 
 class Matrix(_Scanned):
     """A distance matrix. Where the two directions differ, the shorter counts.
 
-    `backdrop` is the areas' geometry, if they have one: it serves maps and exports only.
+    `backdrop` is the areas' geometry, if they have one: it serves maps, exports and evenness.
     """
 
     def __init__(self, matrix: Floats, backdrop: Distances | None = None) -> None:
@@ -49,6 +61,12 @@ class Matrix(_Scanned):
 
     def subset(self, areas: Ints) -> Self:
         return type(self)(self.matrix[np.ix_(areas, areas)])
+
+    def positions(self) -> Floats:
+        return super().positions() if self.backdrop is None else self.backdrop.positions()
+
+    def nearest(self, centres: Ints, count: int) -> Ints:
+        return (super() if self.backdrop is None else self.backdrop).nearest(centres, count)
 
     def _rows(self, areas: Ints) -> Floats:
         return self.matrix[areas]

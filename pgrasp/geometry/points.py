@@ -13,6 +13,7 @@ from pgrasp.model.errors import PgraspError
 
 # Up to here, looking at every pair is quicker than importing the k-d tree.
 _FEW_POINTS = 1_500
+_NEIGHBOURS_A_QUERY = 1_000_000
 
 
 class Points(Distances):
@@ -24,6 +25,7 @@ class Points(Distances):
         self.unit = "m" if crs else ""
         self._on_globe = not earth.is_flat(crs, self.coordinates)
         self._positions = self.coordinates
+        self._index = None
         if crs and self._on_globe:
             self._positions = earth.geocentric(earth.to_lonlat(crs, self.coordinates))
 
@@ -39,7 +41,18 @@ class Points(Distances):
     def subset(self, areas: Ints) -> Self:
         part = copy.copy(self)
         part.coordinates, part._positions = self.coordinates[areas], self._positions[areas]
+        part._index = None
         return part
+
+    def positions(self) -> Floats:
+        return self._positions
+
+    def nearest(self, centres: Ints, count: int) -> Ints:
+        if len(self) <= _FEW_POINTS:
+            return scan.nearest(self._rows, len(self), centres, count)
+        blocks = np.array_split(centres, len(centres) * count // _NEIGHBOURS_A_QUERY + 1)
+        found = (self._tree().query(self._positions[block], k=count)[1] for block in blocks)
+        return np.concatenate([areas.astype(np.int32) for areas in found]).reshape(-1, count)
 
     def _candidates(self, radius: float, limit: int) -> tuple[Ints, Ints] | None:
         # A chord is no longer than its arc, so the radius serves on the globe too.
@@ -71,7 +84,9 @@ class Points(Distances):
     def _tree(self) -> Any:
         from scipy.spatial import KDTree
 
-        return KDTree(self._positions)
+        if self._index is None:
+            self._index = KDTree(self._positions)
+        return self._index
 
 
 def checked_coordinates(coordinates: Floats) -> Floats:

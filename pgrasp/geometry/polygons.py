@@ -31,6 +31,7 @@ class Polygons(Distances):
         if crs and not earth.is_flat(crs, vertices):
             self._chart = earth.Chart(crs, vertices)
             self._flat = shapely.transform(shapes, self._chart.project)
+        self._centroids = Points(shapely.get_coordinates(shapely.centroid(self._flat)))
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -47,7 +48,14 @@ class Polygons(Distances):
     def subset(self, areas: Ints) -> Self:
         part = copy.copy(self)
         part.shapes, part._flat = self.shapes[areas], self._flat[areas]
+        part._centroids = self._centroids.subset(areas)
         return part
+
+    def positions(self) -> Floats:
+        return self._centroids.positions()
+
+    def nearest(self, centres: Ints, count: int) -> Ints:
+        return self._centroids.nearest(centres, count)
 
     def _candidates(self, radius: float, limit: int) -> tuple[Ints, Ints] | None:
         margin = radius * (self._chart.stretch if self._chart else 1)
@@ -62,8 +70,7 @@ class Polygons(Distances):
         return scan.collect(parts(), limit)
 
     def _crowds(self, size: int, count: int) -> Ints:
-        centres = shapely.get_coordinates(shapely.centroid(self._flat))
-        return Points(centres)._crowds(size, count)
+        return self._centroids._crowds(size, count)
 
 
 def _gaps(ones: Array, others: Array) -> Floats:

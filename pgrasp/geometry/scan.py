@@ -39,6 +39,17 @@ def candidates(rows: Rows, n_areas: int, radius: float, limit: int) -> tuple[Int
     return collect(parts(), limit)
 
 
+def nearest(rows: Rows, n_areas: int, centres: Ints, count: int) -> Ints:
+    found = []
+    for block in np.array_split(centres, len(centres) * n_areas // _BLOCK_CELLS + 1):
+        away = rows(block)
+        away[np.arange(len(block)), block] = -1  # an area comes before those that coincide with it
+        chosen = np.argpartition(away, count - 1)[:, :count]
+        order = np.argsort(np.take_along_axis(away, chosen, 1), kind="stable")
+        found.append(np.take_along_axis(chosen, order, 1))
+    return np.concatenate(found)
+
+
 def crowds(rows: Rows, n_areas: int, size: int, count: int) -> Ints:
     reach = [np.partition(rows(block), size - 1)[:, size - 1].copy() for block in blocks(n_areas)]
     centres = np.argsort(np.concatenate(reach), kind="stable")[:count]

@@ -39,6 +39,12 @@ def make_graph(n_areas: int, pairs: Pairs, reach: float) -> Graph:
     return graph
 
 
+def edges_within(graph: Graph, distance: float) -> Ints:
+    """[2, edge] the pairs that are at most `distance` apart."""
+    count = np.searchsorted(graph.length, distance, side="right")
+    return np.array([graph.first[:count], graph.second[:count]], np.int64)
+
+
 @kernel
 def _fill_lists(graph: Graph, free_slot: Ints) -> None:
     for edge in range(len(graph.length)):

@@ -26,7 +26,9 @@ def kernel(function: Function) -> Function:
     users_setting = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return numba.njit(cache=bool(folder), no_cfunc_wrapper=True, **_OPTIONS)(function)
+        return numba.njit(cache=bool(folder), no_cfunc_wrapper=True, nogil=True, **_OPTIONS)(
+            function
+        )
     finally:
         numba.config.CACHE_DIR = users_setting
 

@@ -20,7 +20,7 @@ class Plan(NamedTuple):
 
 
 def empty_plan(problem: Problem) -> Plan:
-    owner = np.full((len(problem.households), problem.low.shape[1]), NOBODY, np.int32)
+    owner = np.full((len(problem.weights), problem.low.shape[1]), NOBODY, np.int32)
     return Plan(owner, np.zeros_like(problem.low), np.zeros(1, np.int64))
 
 
@@ -35,10 +35,10 @@ def assign(problem: Problem, plan: Plan, area: int, product: int, company: int) 
     row = problem.quality_row[area]
     former = plan.owner[area, product]
     if former != NOBODY:
-        plan.load[former, product, HOUSEHOLDS] -= problem.households[area]
+        plan.load[former, product, HOUSEHOLDS] -= problem.weights[area, product]
         plan.load[former, product, row] -= 1
     plan.owner[area, product] = company
-    plan.load[company, product, HOUSEHOLDS] += problem.households[area]
+    plan.load[company, product, HOUSEHOLDS] += problem.weights[area, product]
     plan.load[company, product, row] += 1
     plan.splits[0] += is_split(plan.owner, area) - was_split
 

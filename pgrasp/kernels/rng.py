@@ -25,6 +25,12 @@ def below(rng: Array, count: int) -> int:
 
 
 @inlined
+def uniform(rng: Array) -> float:
+    """A number above 0, and at most 1."""
+    return (np.int64(_next(rng) >> np.uint64(11)) + 1) * 2.0**-53  # type: ignore[return-value]
+
+
+@inlined
 def _next(rng: Array) -> np.uint64:
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = rng[0]

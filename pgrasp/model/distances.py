@@ -40,6 +40,14 @@ class Distances(ABC):
     def _crowds(self, size: int, count: int) -> Ints:
         """Up to `count` rows, each of `size` distinct areas that lie close together."""
 
+    @abstractmethod
+    def positions(self) -> Floats:
+        """[area, axis] coordinates in which near areas are near, for cutting up the map."""
+
+    @abstractmethod
+    def nearest(self, centres: Ints, count: int) -> Ints:
+        """[centre, place] the areas with the nearest centroids, the nearest first."""
+
     def pairs_within(self, radius: float, limit: int) -> Pairs | None:
         """The pairs at most `radius` apart, or None if that takes more than `limit` pairs."""
         found: tuple[Ints, ...] | None

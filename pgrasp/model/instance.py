@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -11,6 +12,9 @@ from pgrasp.model import limits
 from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.distances import Distances
 from pgrasp.model.errors import PgraspError, some
+from pgrasp.model.previous import Previous
+from pgrasp.model.rules import Rules
+from pgrasp.model.widening import Widening
 from pgrasp.model.wording import counted
 
 DEFAULT_TAU = 0.05
@@ -39,6 +43,11 @@ class Instance:
     name: str = "instance"
     columns: dict[str, Array] = field(default_factory=dict)  # the user's own, for exports
     notes: tuple[str, ...] = ()  # how the input was understood
+    own_weights: Floats | None = None  # [area, product], where a product does not go by households
+    weight_names: tuple[str, ...] = ()  # for each product, beside `own_weights`
+    rules: Rules | None = None
+    previous: Previous | None = None
+    relaxed: tuple[Widening, ...] = ()  # limits that overrule the tolerances
 
     def __post_init__(self) -> None:
         _check_names(self.ids, "areas", limits.AREAS)
@@ -62,6 +71,11 @@ class Instance:
             raise PgraspError(f"beta must be 0 or more, not {self.beta}")
         if self.max_splits < 0:
             raise PgraspError(f"max_splits must be 0 or more, not {self.max_splits}")
+        if self.own_weights is not None:
+            check_amounts(self.own_weights, "weights", (self.n_areas, self.n_products))
+            for product, total in zip(self.products, self.own_weights.sum(axis=0), strict=True):
+                if not total > 1 / limits.MAGNITUDE:
+                    raise PgraspError(f"weights of {product}: every area has 0")
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {self.size_in_words()}>"
@@ -78,15 +92,60 @@ class Instance:
     def n_products(self) -> int:
         return len(self.products)
 
+    @property
+    def weights(self) -> Floats:
+        """[area, product] what each area counts for: its households, or the product's own."""
+        if self.own_weights is not None:
+            return self.own_weights
+        return np.broadcast_to(self.households[:, None], (self.n_areas, self.n_products))
+
+    @property
+    def allowed_splits(self) -> int:
+        """`max_splits`, unless that was widened."""
+        widened = (int(limit.new) for limit in self.relaxed if limit.limit == "max_splits")
+        return max([self.max_splits, *widened])
+
+    def measures(self, product: int) -> list[str]:
+        """What a company's limits count. Row 0 is the weight, and then comes each quality class."""
+        counts = [f"areas of quality {label}" for label in self.quality_classes]
+        counts = counts if len(counts) > 1 else ["areas"]
+        weight = self.weight_names[product] if self.weight_names else "households"
+        return [f"{weight} (weight)" if weight in counts else weight, *counts]
+
+    def widened(self, side: str) -> Iterator[tuple[tuple[int, int, int], float]]:
+        """The (company, product, row) and new value of each widened "lower" or "upper" limit."""
+        for limit in self.relaxed:
+            if limit.limit == side:
+                product = self.products.index(limit.product)
+                row = self.measures(product).index(limit.measure)
+                yield (self.companies.index(limit.company), product, row), limit.new
+
+    def with_relaxed(self, relaxed: Iterable[Widening]) -> "Instance":
+        """A copy with the limits that a result lists in `relaxed`."""
+        copy = replace(self, relaxed=tuple(relaxed))
+        try:
+            list(copy.widened("lower")), list(copy.widened("upper"))
+        except ValueError:
+            raise PgraspError(
+                "the widened limits belong to other companies, products or columns"
+            ) from None
+        return copy
+
     def with_tolerances(
         self,
         tau: float | None = None,
         beta: float | None = None,
         max_splits: int | str | None = None,
     ) -> "Instance":
-        """A copy in which the tolerances that are not None are changed."""
+        """A copy in which the tolerances that are not None are changed.
+
+        Widened limits belong to the former tolerances, and so go with any change.
+        """
+        if tau is None and beta is None and max_splits is None:
+            return self
         return replace(
             self,
+            relaxed=(),
             tau=self.tau if tau is None else float(tau),
             beta=self.beta if beta is None else float(beta),
             max_splits=split_limit(

@@ -8,6 +8,9 @@ from pgrasp.model.errors import PgraspError
 
 # The paper's (α, λ) for each construction procedure.
 CONSTRUCTIONS = {"1": (0.2, 0.5), "1r": (0.2, 1.0), "2": (0.8, 1.0)}
+# The values that the paper tries.
+ALPHAS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+LAMBDAS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 LOCAL_SEARCHES = ("tabu", "ls1", "ls2", "ls3", "none")
 PAPER_ITERATIONS = 2_000
 TABU_SECONDS = 60.0
@@ -19,7 +22,8 @@ class Parameters:
     """The settings of a run. None stands for the method's default.
 
     `alpha` (α) widens the restricted candidate list, and `lambda_` (λ) weighs distance against
-    balance in the construction. `iterations` is the total over all ranks.
+    balance in the construction. `iterations` is the total over all ranks. Any dispersion from
+    `min_dispersion` on is good enough. `relax` widens limits where no plan is feasible.
     """
 
     construction: str = "1"
@@ -29,6 +33,9 @@ class Parameters:
     seed: int = 0
     iterations: int | None = None
     time_limit: float | None = None
+    polish: bool | None = None
+    min_dispersion: float | None = None
+    relax: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (("construction", CONSTRUCTIONS), ("local_search", LOCAL_SEARCHES)):
@@ -44,6 +51,8 @@ class Parameters:
             _check_integer("iterations", self.iterations, 1)
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
             raise PgraspError(f"time limit must be a positive number, not {self.time_limit}")
+        if self.min_dispersion is not None and not 0 <= self.min_dispersion < math.inf:
+            raise PgraspError(f"min dispersion must be 0 or more, not {self.min_dispersion}")
 
     def greediness(self) -> tuple[float, float]:
         """(α, λ), with the construction's defaults filled in."""
@@ -54,9 +63,10 @@ class Parameters:
         )
 
     def with_defaults(self) -> "Parameters":
-        """These parameters with α, λ and a budget filled in."""
+        """These parameters with α, λ, the polish and a budget filled in."""
         alpha, lambda_ = self.greediness()
-        filled = replace(self, alpha=alpha, lambda_=lambda_)
+        polish = self.local_search == "tabu" if self.polish is None else bool(self.polish)
+        filled = replace(self, alpha=alpha, lambda_=lambda_, polish=polish)
         if self.iterations is not None or self.time_limit is not None:
             return filled
         if self.local_search == "tabu":

@@ -3,25 +3,31 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from pgrasp.model.arrays import Array, Ints
+from pgrasp.model.bound import Cover, Proof, usual_argument
+from pgrasp.model.errors import some
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
-from pgrasp.model.wording import summarise
+from pgrasp.model.widening import Widening
+from pgrasp.model.wording import counted, labelled, length, percent
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-StopReason = Literal["proof", "iterations", "time_limit", "pair_limit", "signal", "running"]
-Proof = Literal["clique", "colouring", "exhaustion", "none"]
-
-
-@dataclass(frozen=True)
-class Bound:
-    """No plan has a dispersion above `value`, because the `witness` areas cannot be kept apart."""
-
-    value: float = math.inf
-    proof: Proof = "none"
-    witness: tuple[int, ...] = ()
+StopReason = Literal[
+    "proof", "min_dispersion", "iterations", "time_limit", "pair_limit", "signal", "running"
+]
+_STOPS = {
+    "proof": "nothing left to gain",
+    "min_dispersion": "--min-dispersion reached",
+    "iterations": "iteration limit reached",
+    "time_limit": "time limit reached",
+    "pair_limit": "limit on neighbour pairs reached",
+    "signal": "stopped by a signal; --resume continues it",
+    "running": "not finished; --resume continues it",
+}
+_MOST_VIOLATIONS = 10
+_NOT_IN_JSON = ("plan", "argument", "certificate")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,14 +40,22 @@ class Result:
     splits: int | None = None
     touching_pairs: int | None = None
     closest_pair: tuple[str, ...] = ()
+    unevenness: float | None = None
+    worst_share_miss: float | None = None
+    changes: int | None = None
+    least_changes: int | None = None  # no plan of this dispersion has fewer
     upper_bound: float | None
     proof: Proof
     witness: tuple[str, ...]
+    argument: str | None = None
+    certificate: Cover | None = None
     violations: tuple[str, ...]  # what the plan violates, or why there is no plan
+    relaxed: tuple[Widening, ...] = ()
     unit: str
     iterations: int
     ranks: int
     search_seconds: float
+    polish_seconds: float = 0.0
     stop_reason: StopReason
     output: Path | None = None
 
@@ -63,18 +77,75 @@ class Result:
         return 1 - self.dispersion / self.upper_bound
 
     def as_dict(self) -> dict[str, Any]:
-        """Everything but the plan, ready for JSON."""
-        values = {name: value for name, value in vars(self).items() if name != "plan"}
+        """Everything but the plan and the certificate, ready for JSON."""
+        values = {name: value for name, value in vars(self).items() if name not in _NOT_IN_JSON}
         return values | {
             "dispersion": finite_or_none(self.dispersion),
             "upper_bound": finite_or_none(self.upper_bound),
+            "worst_share_miss": finite_or_none(self.worst_share_miss),
+            "relaxed": [limit._asdict() for limit in self.relaxed],
             "gap": self.gap,
             "output": None if self.output is None else str(self.output),
         }
 
+    def why_no_better(self) -> str:
+        """The proof of the upper bound, in plain words."""
+        bound = math.inf if self.upper_bound is None else self.upper_bound
+        return self.argument or usual_argument(self.proof, bound, len(self.witness), self.unit)
+
     def summary(self) -> str:
         """A few lines for a person to read."""
-        return summarise(self)
+        widened = ", for WIDENED limits: no plan was found within yours" if self.relaxed else ""
+        lines = [("status", self.status + widened)]
+        lines += [("widened", limit.in_words()) for limit in self.relaxed]
+        lines += self._plan_lines() + self._bound_lines() + self._violation_lines()
+        effort = f"{counted(self.iterations, 'iteration')} on {counted(self.ranks, 'rank')}"
+        lines.append(
+            ("search", f"{effort} in {self.search_seconds:.3f} s, {_STOPS[self.stop_reason]}")
+        )
+        if self.polish_seconds:
+            lines.append(("polish", f"{self.polish_seconds:.3f} s"))
+        if self.output is not None:
+            lines.append(("saved in", str(self.output)))
+        return labelled(lines)
+
+    def _plan_lines(self) -> list[tuple[str, str]]:
+        if self.dispersion is None:
+            return []
+        pair = f", between {' and '.join(self.closest_pair)}" if self.closest_pair else ""
+        lines = [("dispersion", length(self.dispersion, self.unit) + pair)]
+        if self.changes is not None:
+            lines.append(("changes", changes_in_words(self.changes, self.least_changes)))
+        lines += evenness_lines(self.unevenness, self.worst_share_miss)
+        lines.append(("split areas", f"{self.splits:,}"))
+        if self.touching_pairs:
+            lines.append(("touching", f"{counted(self.touching_pairs, 'pair')} within a company"))
+        return lines
+
+    def _bound_lines(self) -> list[tuple[str, str]]:
+        if self.upper_bound is None or math.isinf(self.upper_bound):
+            return []
+        gap = "" if self.gap is None else f", gap {self.gap:.2%}"
+        witness = [("witness", some(list(self.witness), 21))] if self.witness else []
+        limit = length(self.upper_bound, self.unit) + gap
+        return [("upper bound", limit), *witness, ("", self.why_no_better())]
+
+    def _violation_lines(self) -> list[tuple[str, str]]:
+        label = "cause" if self.status == "infeasible" else "violated"
+        lines = [(label, violation) for violation in self.violations]
+        if len(lines) > _MOST_VIOLATIONS + 1:  # the last may be the remedy
+            lines[_MOST_VIOLATIONS - 1 : -1] = [("", f"and {len(lines) - _MOST_VIOLATIONS:,} more")]
+        return lines
+
+
+class Milestone(NamedTuple):
+    """How far a stage has come, which is what a resumed run needs of it."""
+
+    plan: Ints
+    level: float = 0.0  # the dispersion that the stage keeps
+    rounds: int = 0
+    seconds: float = 0.0
+    finished: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,3 +163,20 @@ class Run:
 def finite_or_none(value: float | None) -> float | None:
     """JSON has no infinity."""
     return value if value is not None and math.isfinite(value) else None
+
+
+def changes_in_words(changes: int, least: int | None) -> str:
+    text = f"{changes:,} since the previous plan"
+    if least is None:
+        return text
+    return f"{text}, {'the fewest possible' if changes <= least else f'of at least {least:,}'}"
+
+
+def evenness_lines(unevenness: float | None, miss: float | None) -> list[tuple[str, str]]:
+    lines = []
+    if unevenness is not None:
+        meaning = "the part of a neighbourhood that is with the wrong company"
+        lines.append(("unevenness", f"{unevenness:.4f}, {meaning}"))
+    if miss is not None and math.isfinite(miss):
+        lines.append(("share miss", f"at most {percent(miss)}"))
+    return lines

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pgrasp.model.arrays import Array
+from pgrasp.model.arrays import Array, Ints
 
 TRACE_ROW = np.dtype(
     [
@@ -56,6 +56,11 @@ class Score(NamedTuple):
             float(row["touching_pairs"]),
             float(row["iteration"]),
         )
+
+
+class Incumbent(NamedTuple):
+    score: Score = Score()
+    owner: Ints | None = None
 
 
 def improvements(rows: Array, incumbent: Score) -> Array:

@@ -25,7 +25,7 @@ mpi4py.rc(initialize=False, finalize=True)
 from mpi4py import MPI  # noqa: E402
 
 _FAULT = 3
-_FIELDS = len(Score._fields) + len(Standing._fields) - 1
+_FIELDS = len(Score._fields) + 1
 _SPIN_SECONDS = 100e-6
 _SHORTEST_SLEEP = 200e-6
 _LONGEST_SLEEP = 0.02
@@ -53,6 +53,8 @@ class MpiWorld(World):
         self.library = library_name()
 
     def broadcast(self, value: T, root: int = 0) -> T:
+        if self.size == 1:
+            return value
         payload = pickle.dumps(value, protocol=5) if self.rank == root else b""
         size = np.array([len(payload)])
         self._wait(self._comm.Ibcast(size, root))
@@ -64,14 +66,15 @@ class MpiWorld(World):
         return pickle.loads(received)
 
     def gather(self, value: T) -> list[T]:
-        payload = pickle.dumps(value, protocol=5)
+        payload = pickle.dumps(None if self.is_root else value, protocol=5)
         size, sizes = np.array([len(payload)]), np.zeros(self.size if self.is_root else 0, int)
         self._wait(self._comm.Igather(size, sizes if self.is_root else None))
         received = np.empty(sizes.sum(), np.uint8)
         self._wait(
             self._comm.Igatherv(payload, [received, sizes, MPI.BYTE] if self.is_root else None)
         )
-        return [pickle.loads(part.data) for part in np.split(received, sizes.cumsum())[:-1]]
+        others = [pickle.loads(part.data) for part in np.split(received, sizes.cumsum())[1:-1]]
+        return [value, *others] if self.is_root else []
 
     def allreduce(self, standing: Standing) -> Standing:
         datatype, merge = _reduction()
@@ -106,16 +109,16 @@ class MpiWorld(World):
 def _reduction() -> tuple[MPI.Datatype, MPI.Op]:
     def merge(incoming: Any, kept: Any, _: MPI.Datatype) -> None:
         result = np.frombuffer(kept)
-        result[:] = _pack(_unpack(np.frombuffer(incoming)).merged(_unpack(result)))
+        result[:] = _pack(min(_unpack(np.frombuffer(incoming)), _unpack(result)))
 
     # As one element, so that the library never hands the operation a part of it.
     return MPI.DOUBLE.Create_contiguous(_FIELDS).Commit(), MPI.Op.Create(merge, commute=True)
 
 
 def _pack(standing: Standing) -> Any:
-    return np.array([*standing.score, *standing[1:]], np.float64)
+    return np.array([*standing.score, standing.rank], np.float64)
 
 
 def _unpack(values: Any) -> Standing:
-    *score, rank, signalled, cut_short = values.tolist()
-    return Standing(Score(*score), int(rank), bool(signalled), bool(cut_short))
+    *score, rank = values.tolist()
+    return Standing(Score(*score), int(rank))

@@ -11,19 +11,10 @@ T = TypeVar("T")
 
 
 class Standing(NamedTuple):
-    """What the ranks reduce after a round: the best score with its rank, and who must stop."""
+    """What the ranks reduce after a round: the best score, and the rank that has its plan."""
 
     score: Score
     rank: int
-    signalled: bool
-    cut_short: bool
-
-    def merged(self, other: "Standing") -> "Standing":
-        return Standing(
-            *min((self.score, self.rank), (other.score, other.rank)),
-            self.signalled or other.signalled,
-            self.cut_short or other.cut_short,
-        )
 
 
 class World:

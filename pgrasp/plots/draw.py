@@ -8,6 +8,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
+from pgrasp.analysis.results import load_results
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.result import Run
 from pgrasp.plots.convergence import convergence_figure
@@ -17,7 +18,6 @@ from pgrasp.plots.territories import map_figure
 from pgrasp.plots.time_to_target import time_to_target_figure
 from pgrasp.plots.tuning import tuning_figure
 from pgrasp.store.reader import load_outline, load_run
-from pgrasp.study.results import load_results
 
 _OF_A_RUN = {"map": map_figure, "convergence": convergence_figure, "load": load_figure}
 _IMAGE_FORMATS = ("png", "svg", "pdf")

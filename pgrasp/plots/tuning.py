@@ -2,11 +2,10 @@
 
 from matplotlib.figure import Figure
 
-from pgrasp.model.parameters import CONSTRUCTIONS
+from pgrasp.analysis.results import Results
+from pgrasp.analysis.tuning import tuning_figures
+from pgrasp.model.parameters import ALPHAS, CONSTRUCTIONS, LAMBDAS
 from pgrasp.plots.style import new_figure
-from pgrasp.study.experiments import ALPHAS, LAMBDAS
-from pgrasp.study.results import Results
-from pgrasp.study.tables import tuning_figures
 
 
 def tuning_figure(results: Results) -> Figure:

@@ -50,7 +50,7 @@ def html_report(run: Run) -> str:
         colours=company_colours(instance.n_companies),
         territories=territories,
         split_areas=split_areas,
-        why=wording.explain_bound(result),
+        why=result.why_no_better(),
         has_bound=result.upper_bound is not None and math.isfinite(result.upper_bound),
         has_beta=math.isfinite(instance.beta),
     )

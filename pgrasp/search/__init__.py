@@ -1,1 +1,1 @@
-"""From an instance to a result: neighbour lists, iterations and rounds over ranks."""
+"""The stages of a run, and the ranks that work for them. Start reading at solve.py."""

@@ -1,5 +1,6 @@
-"""Rank 0's books: the incumbent's history, the audited result, and the checkpoints."""
+"""Rank 0's books: the incumbent's history, each stage's plan, the audits and the checkpoints."""
 
+import math
 import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -7,96 +8,156 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pgrasp.checker.audit import Audit
+from pgrasp.checker.certificate import proves
 from pgrasp.checker.check import check
-from pgrasp.model.arrays import Array
+from pgrasp.model.arrays import Array, Ints
+from pgrasp.model.bound import Bound
+from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
-from pgrasp.model.result import Bound, Result, Run, Status, StopReason
-from pgrasp.model.trace import TRACE_ROW, Score, improvements
-from pgrasp.search.rounds import Incumbent
+from pgrasp.model.result import Milestone, Result, Run, Status, StopReason
+from pgrasp.model.trace import TRACE_ROW, Incumbent, Score, improvements
+from pgrasp.search.clock import Clock
 
 if TYPE_CHECKING:  # the other ranks need not load HDF5
     from pgrasp.store.writer import RunWriter
 
 _CHECKPOINT_SECONDS = 4.0
+# Saving a large map must not take more than about a tenth of the time.
+_PAUSES_A_CHECKPOINT = 10
+_CLIMB = "climb"
+POLISH = "polish"
 
 
 class Ledger:
-    def __init__(self, instance: Instance, ranks: int, writer: "RunWriter | None") -> None:
+    def __init__(
+        self, instance: Instance, ranks: int, time_limit: float | None, writer: "RunWriter | None"
+    ) -> None:
+        self.instance = instance
+        self.clock = Clock(0.0, time_limit or math.inf, running=False)  # leaves the polish out
         self.iterations = 0
-        self.seconds_before = 0.0
-        self.incumbent = Incumbent()
+        self.incumbent = Incumbent()  # of the climb
         self.bound = Bound()
-        self._instance, self._ranks, self._writer = instance, ranks, writer
+        self.least_changes: int | None = None
+        self.causes: tuple[str, ...] = ()
+        self.stop_reason: StopReason = "running"
+        self._milestones: dict[str, Milestone] = {}  # of the later stages, in their order
+        self._ranks, self._writer = ranks, writer
         self._history = np.zeros(0, TRACE_ROW)
-        self._audited: tuple[Score, Audit] | None = None
-        self._saved_at = time.monotonic()
+        self._audited: tuple[Ints, Audit] | None = None
+        self._save_at = time.monotonic() + _CHECKPOINT_SECONDS
         if writer and writer.resumed:
-            self._carry_on(writer.resumed)
+            self._carry_on(writer.resumed, dict(writer.milestones))
 
-    def _carry_on(self, run: Run) -> None:
+    def _carry_on(self, run: Run, milestones: dict[str, Milestone]) -> None:
         result = run.result
-        self.iterations, self.seconds_before = result.iterations, result.search_seconds
-        self._history = run.history
+        self.iterations, self.clock.offset = result.iterations, result.search_seconds
+        self._history, self.least_changes = run.history, result.least_changes
         # A plan without history is from an abandoned iteration, which will be run again.
         if len(run.history) and result.plan is not None:
-            owner = np.array(result.plan, np.int32, order="C")
+            plan = milestones.pop(_CLIMB).plan if milestones else result.plan
+            owner = np.array(plan, np.int32, order="C")
             self.incumbent = Incumbent(Score.of_row(run.history[-1]), owner)
-        if result.upper_bound is not None:
+            self._milestones = milestones
+            self.instance = self.instance.with_relaxed(result.relaxed)
+        if result.upper_bound is not None and result.relaxed == self.instance.relaxed:
             index = {name: area for area, name in enumerate(run.instance.ids)}
             witness = tuple(index[name] for name in result.witness)
-            self.bound = Bound(result.upper_bound, result.proof, witness)
+            argument, cover = result.argument or "", result.certificate
+            self.bound = Bound(result.upper_bound, result.proof, witness, argument, cover)
+            if cover and not proves(self.instance, cover, result.upper_bound):
+                raise PgraspError(f"{result.output}: the stored certificate proves nothing")
 
     def enter(self, rows_by_rank: list[Array], incumbent: Incumbent) -> None:
-        """Records a round."""
+        """Records a round of the climb. A better plan outdates the work of the later stages."""
         for rank, rows in enumerate(rows_by_rank):
             rows["rank"] = rank
         rows = np.concatenate(rows_by_rank)
         self._history = np.concatenate([self._history, improvements(rows, self.incumbent.score)])
         self.iterations += len(rows)
-        self.incumbent = incumbent
+        if incumbent.score < self.incumbent.score:
+            self.incumbent, self._milestones, self.least_changes = incumbent, {}, None
         if self._writer:
             self._writer.add_trace(rows)
 
-    def save_if_due(self, seconds: float) -> None:
-        if self._writer and time.monotonic() >= self._saved_at + _CHECKPOINT_SECONDS:
-            self.conclude("running", seconds)
+    def refute(self, causes: tuple[str, ...]) -> None:
+        """Records the proof that no plan is feasible."""
+        self.causes, self.stop_reason = causes, "proof"
 
-    def conclude(self, reason: StopReason, seconds: float, causes: tuple[str, ...] = ()) -> Result:
-        """Has the incumbent audited, and saves the run. `causes` prove infeasibility."""
-        ids = self._instance.ids
+    def take_up(self, stage: str, level: float) -> tuple[Ints, Milestone]:
+        """The plan that a later stage starts from, and how far it has come at this level."""
+        stages = list(self._milestones)
+        earlier = stages[: stages.index(stage)] if stage in stages else stages
+        start = self._milestones[earlier[-1]].plan if earlier else self.incumbent.owner
+        assert start is not None
+        if stage not in stages or self._milestones[stage].level != level:
+            self.reach(stage, Milestone(start, level))
+        return start, self._milestones[stage]
+
+    def reach(self, stage: str, milestone: Milestone) -> None:
+        """Records a stage's progress, which outdates that of the stages after it."""
+        self._milestones[stage] = milestone
+        while next(reversed(self._milestones)) != stage:
+            self._milestones.popitem()
+
+    def audit(self, plan: Ints | None) -> Audit:
+        assert plan is not None
+        if self._audited is None or self._audited[0] is not plan:
+            self._audited = plan, check(self.instance, plan)
+        return self._audited[1]
+
+    def save_if_due(self) -> None:
+        if self._writer and (started := time.monotonic()) >= self._save_at:
+            self._publish("running")
+            pause = (
+                _PAUSES_A_CHECKPOINT * (time.monotonic() - started) if _CHECKPOINT_SECONDS else 0
+            )
+            self._save_at = time.monotonic() + max(_CHECKPOINT_SECONDS, pause)
+
+    def conclude(self) -> Result:
+        """Has the plan audited, and saves the run."""
+        return self._publish(self.stop_reason)
+
+    def _publish(self, reason: StopReason) -> Result:
+        bound, polished = self.bound if not self.causes else Bound(), self._milestones.get(POLISH)
         result = Result(
-            status="infeasible" if causes else "unknown",
-            upper_bound=None if causes else self.bound.value,
-            proof=self.bound.proof,
-            witness=tuple(ids[area] for area in self.bound.witness),
-            violations=causes,
-            unit=self._instance.distances.unit,
+            status="infeasible" if self.causes else "unknown",
+            upper_bound=None if self.causes else bound.value,
+            proof=bound.proof,
+            witness=tuple(self.instance.ids[area] for area in bound.witness),
+            argument=bound.argument or None,
+            certificate=bound.cover,
+            violations=self.causes,
+            relaxed=self.instance.relaxed,
+            unit=self.instance.distances.unit,
             iterations=self.iterations,
             ranks=self._ranks,
-            search_seconds=seconds,
+            search_seconds=self.clock.elapsed(),
+            polish_seconds=polished.seconds if polished else 0.0,
             stop_reason=reason,
             output=self._writer.path if self._writer else None,
         )
-        if self.incumbent.owner is not None:
-            result = self._with_plan(result)
+        milestones = {}
+        if self.incumbent.owner is not None and not self.causes:
+            milestones = {_CLIMB: Milestone(self.incumbent.owner)} | self._milestones
+            result = self._with_plan(result, next(reversed(milestones.values())).plan)
         if self._writer:
-            self._writer.publish(result, self._history)
-        self._saved_at = time.monotonic()
+            self._writer.publish(result, self._history, milestones if self._milestones else {})
         return result
 
-    def _with_plan(self, result: Result) -> Result:
-        score, owner = self.incumbent
-        if self._audited is None or self._audited[0] != score:
-            self._audited = score, check(self._instance, np.asarray(owner))
-        audit = self._audited[1]
+    def _with_plan(self, result: Result, plan: Ints) -> Result:
+        audit = self.audit(plan)
         status: Status = "optimal" if audit.dispersion >= self.bound.value else "feasible"
         return replace(
             result,
             status=status if audit.feasible else "unknown",
-            plan=owner,
+            plan=plan,
             dispersion=audit.dispersion,
             splits=audit.splits,
             touching_pairs=audit.touching_pairs,
             closest_pair=audit.closest_pair,
+            unevenness=audit.unevenness,
+            worst_share_miss=audit.worst_share_miss,
+            changes=audit.changes,
+            least_changes=self.least_changes,
             violations=audit.violations,
         )

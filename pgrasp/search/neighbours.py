@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 
 from pgrasp.kernels.graph import sort_pairs
 from pgrasp.model import limits
+from pgrasp.model.bound import Bound
 from pgrasp.model.distances import Distances, Pairs
 from pgrasp.model.errors import PgraspError
-from pgrasp.model.result import Bound
 
 _SHRINK = 0.85
 _SHRINK_STEPS = 12
@@ -17,12 +17,8 @@ _all_pairs: WeakKeyDictionary[Distances, Pairs] = WeakKeyDictionary()
 
 
 class Neighbours(NamedTuple):
-    pairs: Pairs  # all that are at most `radius` apart, shortest first
-    radius: float
-
-    @property
-    def reach(self) -> float:
-        return math.nextafter(self.radius, math.inf)
+    pairs: Pairs  # all that are less than `reach` apart, shortest first
+    reach: float
 
 
 def first_bound(distances: Distances, companies: int) -> Bound:
@@ -72,4 +68,6 @@ def wider_neighbours(distances: Distances, beyond: float, bound: float) -> Neigh
 
 def _within(distances: Distances, radius: float, limit: int) -> Neighbours | None:
     pairs = distances.pairs_within(radius, limit)
-    return None if pairs is None else Neighbours(sort_pairs(pairs), radius)
+    return (
+        None if pairs is None else Neighbours(sort_pairs(pairs), math.nextafter(radius, math.inf))
+    )

@@ -19,6 +19,11 @@ class Progress:
         if self._enabled:
             print(message, file=sys.stderr, flush=True)
 
+    def mention(self, elapsed: float, doing: str, done: int, steps: int) -> None:
+        if elapsed >= self._shown_at + _SECONDS_WITHOUT / 2:
+            self._shown_at = elapsed
+            self.say(f"{elapsed:7.1f} s  {doing}, {done / steps:.0%}")
+
     def update(
         self, elapsed: float, iterations: int, score: Score, bound: float, unit: str
     ) -> None:

@@ -4,32 +4,36 @@ import gc
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
 
 import numpy as np
 
-from pgrasp.kernels.clique import make_clique_search, tighten
+from pgrasp.bounds.crowds import Crowds
 from pgrasp.kernels.graph import Graph, make_graph, sort_pairs
 from pgrasp.kernels.jit import cache_folder
 from pgrasp.kernels.problem import Problem
 from pgrasp.model.distances import Pairs
 from pgrasp.model.parameters import Parameters
+from pgrasp.model.trace import Incumbent
 from pgrasp.parallel.world import World
-from pgrasp.search.paper import PaperMethod
-from pgrasp.search.rounds import Clock, Incumbent
-from pgrasp.search.tabu import TabuMethod
+from pgrasp.search.climb.paper import PaperMethod
+from pgrasp.search.climb.tabu import TabuMethod
+from pgrasp.search.clock import Clock
+from pgrasp.search.crew import Crew
+from pgrasp.search.polish.annealer import Setup
+from pgrasp.search.polish.annealing import Annealing, make_prices
+from pgrasp.search.polish.patches import no_patches
 
 _BLAS = "scipy.linalg.cython_blas"
-_loaded: set[bool] = set()
+_loaded: set[str] = set()
 
 
-def warm_up(world: World, tabu: bool) -> None:
-    """Rank 0 compiles while the others wait, and then they load its work."""
-    world.from_root(_compile_once)
-    with _sparing_numba_work():
-        _load(tabu)
-    world.gather(None)
+def warm_up(crew: Crew, *families: str) -> None:
+    """Rank 0 compiles while the others wait, and then all load "tabu", "paper" or "anneal"."""
+    _compile_once()
+    crew.everywhere(partial(_load, families))
 
 
 def _compile_once() -> None:
@@ -39,11 +43,9 @@ def _compile_once() -> None:
     again = "This happens once." if folder else "No cache folder is writable: set NUMBA_CACHE_DIR."
     print(f"Compiling the kernels. {again}", file=sys.stderr, flush=True)
     started = time.perf_counter()
-    with _sparing_numba_work():
-        with _helper_compiling_the_rest() if folder else nullcontext():
-            TabuMethod(*_toy(), Parameters()).load_climb()
-        _load(tabu=True)
-        _load(tabu=False)
+    with _sparing_numba_work(), _helper_compiling_the_rest() if folder else nullcontext():
+        TabuMethod(*_toy(), Parameters()).load_climb()
+    _load(tuple(_FAMILIES))
     if folder:
         with suppress(OSError):
             (folder / "complete").touch()
@@ -61,6 +63,7 @@ def _helper_compiling_the_rest() -> Iterator[None]:
         return
     with helper:
         yield
+        _load(("anneal",))
 
 
 @contextmanager
@@ -71,7 +74,8 @@ def _sparing_numba_work() -> Iterator[None]:
     """
     collecting = gc.isenabled()
     gc.disable()
-    hidden = sys.modules.setdefault(_BLAS, None) is None  # type: ignore[arg-type]
+    hidden = _BLAS not in sys.modules
+    sys.modules.setdefault(_BLAS, None)  # type: ignore[arg-type]
     try:
         yield
     finally:
@@ -81,29 +85,48 @@ def _sparing_numba_work() -> Iterator[None]:
             gc.enable()
 
 
+def _load(families: tuple[str, ...], _: World | None = None) -> None:
+    for family in families:
+        if family not in _loaded:
+            with _sparing_numba_work():
+                _FAMILIES[family](*_toy())
+            _loaded.add(family)
+
+
 def _toy() -> tuple[Problem, Graph]:
-    window = np.full((2, 1, 2), 2.0)
-    problem = Problem(np.ones(4), np.ones(4, np.uint32), window, window, window, 0)
+    window, no_rules = np.full((2, 1, 2), 2.0), np.ones((0, 0, 0), bool)
+    problem = Problem(np.ones((4, 1)), np.ones(4, np.uint32), *[window] * 4, 0, no_rules)  # type: ignore[arg-type,call-arg]
     first, second = np.triu_indices(4, 1)
     return problem, make_graph(4, sort_pairs(Pairs(first, second, 1.0 * (second - first))), np.inf)
 
 
-def _load(tabu: bool) -> None:
-    if tabu in _loaded:
-        return
-    problem, graph = _toy()
-    tighten(graph, make_clique_search(graph, np.arange(3), 2.0), np.arange(4), 0)
-    if tabu:
-        method = TabuMethod(problem, graph, Parameters())
-        method.load_climb()
-        method.load_other_kernels()
-    else:
-        settings = Parameters(local_search="ls3")
-        PaperMethod(problem, graph, settings).run(range(1), Incumbent(), np.inf, Clock())
-    _loaded.add(tabu)
+def _load_tabu(problem: Problem, graph: Graph) -> None:
+    Crowds(graph, 2).go_on(2.0, bool)
+    method = TabuMethod(problem, graph, Parameters())
+    method.load_climb()
+    method.load_other_kernels()
 
+
+def _load_paper(problem: Problem, graph: Graph) -> None:
+    Crowds(graph, 2).go_on(2.0, bool)
+    method = PaperMethod(problem, graph, Parameters(local_search="ls3"))
+    method.run(range(1), Incumbent(), np.inf, Clock())
+
+
+def _load_anneal(problem: Problem, graph: Graph) -> None:
+    pairs, plan = Pairs(*graph[:3]), np.array([[0], [1], [0], [1]], np.int32)
+    prices = make_prices(problem, (1, 1, 1), problem.scale, None)
+    setup = Setup(problem, pairs, True, no_patches(4), prices, np.zeros((4, 1)), plan, 0)
+    Annealing(Crew(World()), setup, np.zeros(3, int)).round(0, 1, 1.0)
+
+
+_FAMILIES: dict[str, Callable[[Problem, Graph], None]] = {
+    "tabu": _load_tabu,
+    "paper": _load_paper,
+    "anneal": _load_anneal,
+}
 
 if __name__ == "__main__":
+    _load(("paper",))
     with _sparing_numba_work():
-        _load(tabu=False)
         TabuMethod(*_toy(), Parameters()).load_other_kernels()

@@ -20,7 +20,13 @@ def fingerprint(instance: Instance) -> str:
     names = instance.ids, instance.companies, instance.products
     limits = float(instance.tau), float(instance.beta), int(instance.max_splits)
     digest.update(ascii((names, limits)).encode())
-    arrays = instance.households, instance.quality.astype("<i8"), instance.shares
+    arrays = [instance.households, instance.quality.astype("<i8"), instance.shares]
+    if instance.own_weights is not None:
+        arrays.append(instance.own_weights)
+    if instance.rules:
+        arrays += [part.astype("<i8") for part in instance.rules[:4]]
+    if instance.previous:
+        arrays.append(instance.previous.owner.astype("<i8"))
     for part in (*arrays, *pack(instance.distances).values()):
         digest.update(part.encode() if isinstance(part, str) else part.tobytes())
     return digest.hexdigest()

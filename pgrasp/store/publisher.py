@@ -15,8 +15,8 @@ from typing import Any, BinaryIO
 
 import h5py
 
-from pgrasp.store import files
 from pgrasp.store.schema import LIBRARY_VERSIONS
+from pgrasp.system import files
 
 # Below this size a copy is cheap, and it never disturbs a reader who takes no lock.
 _COPY_UP_TO_BYTES = 16_000_000

@@ -13,7 +13,7 @@ from pgrasp.model.arrays import Array
 from pgrasp.model.errors import PgraspError, naming
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
-from pgrasp.model.result import Result, Run
+from pgrasp.model.result import Milestone, Result, Run
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.store import schema
 from pgrasp.store.manifest import Manifest
@@ -50,6 +50,14 @@ def load_instance(path: Path) -> Instance:
         return schema.read_instance(file)
 
 
+def load_milestones(path: Path, instance: Instance) -> dict[str, Milestone]:
+    with _opened(path, "a run") as file:
+        milestones = schema.read_milestones(file)
+        for milestone in milestones.values():
+            _check_plan(instance, milestone.plan)
+        return milestones
+
+
 def load_outline(path: Path) -> Outline:
     with _opened(path, "a run") as file, naming(path):
         return Outline(
@@ -83,13 +91,16 @@ def _opened(path: Path, wanted: schema.Content) -> Iterator[h5py.File]:
         raise PgraspError(f"{path}: truncated, damaged or not an HDF5 file ({error})") from None
 
 
-def _check_consistent(instance: Instance, result: Result) -> None:
-    plan = result.plan
+def _check_plan(instance: Instance, plan: Array | None) -> None:
     if plan is not None and not (
         plan.shape == (instance.n_areas, instance.n_products)
         and plan.dtype.kind in "iu"
         and 0 <= plan.min() <= plan.max() < instance.n_companies
     ):
         raise ValueError("the plan does not fit the instance")
+
+
+def _check_consistent(instance: Instance, result: Result) -> None:
+    _check_plan(instance, result.plan)
     if not set(instance.ids).issuperset(result.witness + result.closest_pair):
         raise ValueError("the result names unknown areas")

@@ -11,24 +11,27 @@ import numpy as np
 from pgrasp.geometry.packing import pack, unpack
 from pgrasp.model import limits
 from pgrasp.model.arrays import Array
+from pgrasp.model.bound import Cover
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
-from pgrasp.model.result import Result
+from pgrasp.model.previous import Previous
+from pgrasp.model.result import Milestone, Result
+from pgrasp.model.rules import Rules
 from pgrasp.model.trace import TRACE_ROW
+from pgrasp.model.widening import Widening
 from pgrasp.store.manifest import Entry, Manifest
 
 FORMAT = "pgrasp"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # The oldest file layout with checksums on its metadata and tables that grow cheaply.
 LIBRARY_VERSIONS = ("v110", "v110")
 _NAME_LISTS = ("ids", "quality_classes", "companies", "products", "notes")
 _ARRAYS = ("households", "quality", "shares")
 _SCALARS = ("name", "tau", "beta", "max_splits")
 _RESULT_LISTS = ("closest_pair", "witness", "violations")
-_RESULT_SCALARS = tuple(
-    field.name for field in fields(Result) if field.name not in (*_RESULT_LISTS, "plan", "output")
-)
+_RESULT_OTHERS = (*_RESULT_LISTS, "plan", "certificate", "relaxed", "output")
+_RESULT_SCALARS = tuple(field.name for field in fields(Result) if field.name not in _RESULT_OTHERS)
 _CHUNK_ROWS = 512
 Content = Literal["a run", "an instance", "a study"]
 _GROUP_OF = {"a run": "result", "an instance": "instance", "a study": "study"}
@@ -38,10 +41,9 @@ def check_format(file: h5py.File, path: Path, wanted: Content) -> None:
     marker = file.attrs.get("format")
     if not isinstance(marker, str) or marker != FORMAT:
         raise PgraspError(f"{path}: an HDF5 file, but not one that pgrasp wrote")
-    if (version := file.attrs["format_version"]) != FORMAT_VERSION:
-        raise PgraspError(
-            f"{path}: format version {version}, but this pgrasp reads {FORMAT_VERSION}; upgrade it"
-        )
+    if (version := file.attrs["format_version"]) not in range(1, FORMAT_VERSION + 1):
+        known = f"this pgrasp reads 1 to {FORMAT_VERSION}"
+        raise PgraspError(f"{path}: format version {version}, but {known}; upgrade it")
     if _GROUP_OF[wanted] not in file:
         held = next((content for content, group in _GROUP_OF.items() if group in file), "nothing")
         raise PgraspError(f"{path}: holds {held}, not {wanted}")
@@ -79,6 +81,11 @@ def write_instance(file: h5py.File, instance: Instance) -> None:
             geometry.attrs[name] = value
         else:
             _put(geometry, name, value)
+    if instance.own_weights is not None:
+        _put(group, "weights", instance.own_weights)
+        _put(group, "weight_names", instance.weight_names)
+    _put_record(group, "rules", instance.rules)
+    _put_record(group, "previous", instance.previous)
 
 
 def read_instance(file: h5py.File) -> Instance:
@@ -87,20 +94,30 @@ def read_instance(file: h5py.File) -> Instance:
     values: dict[str, Any] = {name: _attributes(group)[name] for name in _SCALARS}
     values |= {name: tuple(_get(group, name)) for name in _NAME_LISTS}
     values |= {name: _get(group, name) for name in _ARRAYS}
+    if "weights" in group:
+        values["own_weights"] = _get(group, "weights")
+        values["weight_names"] = tuple(_get(group, "weight_names"))
+    if "previous" in group:
+        owner, companies = _get_record(group["previous"], Previous._fields)
+        values["previous"] = Previous(owner, tuple(companies))
+    if "rules" in group:
+        values["rules"] = Rules(*_get_record(group["rules"], Rules._fields))
     return Instance(
         **values,
+        relaxed=_read_relaxed(file),
         columns={name: _get(columns, str(i)) for i, name in enumerate(_get(columns, "names"))},
         distances=unpack(_attributes(geometry) | {name: _get(geometry, name) for name in geometry}),
     )
 
 
 def write_settings(file: h5py.File, parameters: Parameters, provenance: dict[str, Any]) -> None:
+    file.attrs["format_version"] = FORMAT_VERSION  # a resumed file may have had an older one
     _set_attributes(file.require_group("parameters"), vars(parameters))
     _set_attributes(file.require_group("provenance"), provenance)
 
 
 def read_parameters(file: h5py.File) -> Parameters:
-    return Parameters(**_attributes(file["parameters"]))
+    return Parameters(**{"polish": False} | _attributes(file["parameters"]))  # format 1 had none
 
 
 def read_provenance(file: h5py.File) -> dict[str, Any]:
@@ -132,6 +149,12 @@ def write_result(file: h5py.File, result: Result) -> None:
         _put(group, name, getattr(result, name))
     if result.plan is not None:
         _put(group, "plan", result.plan)
+    _put_record(group, "certificate", result.certificate)
+    if result.relaxed:
+        *texts, old, new = zip(*result.relaxed, strict=True)
+        columns = zip(Widening._fields, [*texts, np.array(old), np.array(new)], strict=True)
+        for name, values in columns:
+            _put(group.require_group("relaxed"), name, values)
 
 
 def read_result(file: h5py.File, path: Path) -> Result:
@@ -141,7 +164,44 @@ def read_result(file: h5py.File, path: Path) -> Result:
     values |= {name: tuple(_get(group, name)) for name in _RESULT_LISTS}
     if values["iterations"] != len(file["trace"]) or values["status"] is None:
         raise ValueError("the result does not match the trace")
-    return Result(**values, plan=_get(group, "plan") if "plan" in group else None, output=path)
+    if "certificate" in group:
+        values["certificate"] = Cover(*_get_record(group["certificate"], Cover._fields))
+    values["polish_seconds"] = values["polish_seconds"] or 0.0
+    plan = _get(group, "plan") if "plan" in group else None
+    return Result(**values, plan=plan, relaxed=_read_relaxed(file), output=path)
+
+
+def _read_relaxed(file: h5py.File) -> tuple[Widening, ...]:
+    if "result/relaxed" not in file:
+        return ()
+    columns = _get_record(file["result/relaxed"], Widening._fields)
+    return tuple(map(Widening, *(column.tolist() for column in columns)))
+
+
+def write_milestones(file: h5py.File, milestones: dict[str, Milestone]) -> None:
+    if "stages" in file:
+        del file["stages"]
+    for position, (stage, milestone) in enumerate(milestones.items()):
+        group, progress = file.create_group(f"stages/{stage}"), milestone._asdict()
+        _put(group, "plan", progress.pop("plan"))
+        group.attrs.update(progress, position=position)
+
+
+def read_milestones(file: h5py.File) -> dict[str, Milestone]:
+    stages = sorted(file.get("stages", {}).items(), key=lambda item: item[1].attrs["position"])
+    return {
+        stage: Milestone(_get(group, "plan"), *map(_attributes(group).get, Milestone._fields[1:]))  # type: ignore[arg-type]
+        for stage, group in stages
+    }
+
+
+def _put_record(parent: h5py.Group, name: str, record: Cover | Previous | Rules | None) -> None:
+    for field, values in record._asdict().items() if record else ():
+        _put(parent.require_group(name), field, values)
+
+
+def _get_record(group: h5py.Group, names: tuple[str, ...]) -> list[Array]:
+    return [_get(group, name) for name in names]
 
 
 def _put(group: h5py.Group, name: str, values: Array | tuple[str, ...]) -> None:

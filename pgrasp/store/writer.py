@@ -12,16 +12,17 @@ from pgrasp.model.arrays import Array
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
-from pgrasp.model.result import Result, Run
+from pgrasp.model.result import Milestone, Result, Run
 from pgrasp.model.trace import TRACE_ROW
-from pgrasp.store import files, schema
+from pgrasp.store import schema
 from pgrasp.store.identity import fingerprint
 from pgrasp.store.manifest import Manifest
 from pgrasp.store.publisher import Publisher
-from pgrasp.store.reader import load_run
+from pgrasp.store.reader import load_milestones, load_run
 from pgrasp.store.target import Target
+from pgrasp.system import files
 
-_BUDGETS = ("iterations", "time_limit")
+_MAY_CHANGE = ("iterations", "time_limit", "polish", "min_dispersion", "relax")
 
 
 class RunWriter:
@@ -34,6 +35,7 @@ class RunWriter:
         resumed: Run | None,
     ) -> None:
         self.path, self.resumed = path, resumed
+        self.milestones = load_milestones(path, instance) if resumed else {}
         self._instance, self._parameters, self._provenance = instance, parameters, provenance
         self._publisher = Publisher(path, continued=resumed is not None)
         self._has_instance = resumed is not None
@@ -43,7 +45,7 @@ class RunWriter:
     def add_trace(self, rows: Array) -> None:
         self._unsaved.append(rows)
 
-    def publish(self, result: Result, history: Array) -> None:
+    def publish(self, result: Result, history: Array, milestones: dict[str, Milestone]) -> None:
         rows = np.concatenate([self._saved_last, *self._unsaved])
         with self._publisher.next_version() as file:
             if not self._has_instance:
@@ -52,6 +54,7 @@ class RunWriter:
             schema.write_rows(file, "trace", rows, result.iterations)
             schema.write_rows(file, "history", history, len(history))
             schema.write_result(file, result)
+            schema.write_milestones(file, milestones)
         self._has_instance = True
         self._saved_last, self._unsaved = rows[len(self._saved_last) :].copy(), []
 
@@ -82,16 +85,19 @@ def writing_run(
 def check_resumable(
     stored: Parameters, result: Result, wanted: Parameters, same_instance: bool
 ) -> None:
-    """Everything must agree but the budgets, which may grow."""
+    """The search must be the same. Its budgets may grow, and what follows it may change."""
     advice = "choose another output, or start afresh with --overwrite"
     if not same_instance:
         raise PgraspError(
             f"{result.output}: holds a run of another instance or tolerance; {advice}"
         )
     for name, value in vars(wanted).items():
-        if name not in _BUDGETS and value != getattr(stored, name):
+        if name not in _MAY_CHANGE and value != getattr(stored, name):
             option = f"--{name.strip('_').replace('_', '-')} {getattr(stored, name)}"
             raise PgraspError(f"{result.output}: was run with {option}, not {value}; {advice}")
+    if stored.relax != wanted.relax and result.iterations:
+        option = "with" if stored.relax else "without"
+        raise PgraspError(f"{result.output}: was run {option} --relax; {advice}")
     if wanted.iterations is not None and wanted.iterations < result.iterations:
         raise PgraspError(
             f"{result.output}: has {result.iterations:,} iterations already, "

@@ -9,13 +9,13 @@ from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.wording import length
-from pgrasp.parallel.signals import stop_requested
 from pgrasp.parallel.world import World
 from pgrasp.search.progress import Progress
 from pgrasp.search.solve import solve_in
 from pgrasp.store.manifest import MANIFEST_NAME, Entry, Manifest
 from pgrasp.store.target import Target
 from pgrasp.study.experiments import variants
+from pgrasp.system.signals import stop_requested
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,9 +61,9 @@ def run_study(world: World, study: Study, log: Progress) -> bool:
 
 
 def _pending(study: Study, log: Progress) -> Iterator[_Task]:
-    from pgrasp.store.files import explaining_write_errors
     from pgrasp.store.identity import fingerprint
     from pgrasp.study.instances import load_instances
+    from pgrasp.system.files import explaining_write_errors
 
     instances = load_instances(study.instances, study.only)
     columns = variants(study.experiment, study.iterations, study.time_limit, study.seed)
@@ -93,9 +93,9 @@ def _pending(study: Study, log: Progress) -> Iterator[_Task]:
 
 def _announce(manifest: Manifest, folder: Path) -> None:
     """Writes the list of runs. Those of earlier calls stay on it."""
-    from pgrasp.store.files import explaining_write_errors
     from pgrasp.store.reader import load_manifest
     from pgrasp.store.writer import save_manifest
+    from pgrasp.system.files import explaining_write_errors
 
     path = folder / MANIFEST_NAME
     with explaining_write_errors(folder):

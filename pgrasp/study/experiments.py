@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-from pgrasp.model.parameters import CONSTRUCTIONS, PAPER_ITERATIONS, Parameters
+from pgrasp.model.parameters import ALPHAS, CONSTRUCTIONS, LAMBDAS, PAPER_ITERATIONS, Parameters
 
-ALPHAS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
-LAMBDAS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 TUNING_ITERATIONS = 500
 # The paper tries LS3 on its largest instances only.
 LS3_AREAS = 300
@@ -52,7 +50,8 @@ def variants(
         return Variant(f"{construction}-{search}", parameters, areas)
 
     if experiment == "table1":
-        default = Variant("default", Parameters(seed=seed, time_limit=time_limit))
+        # The table compares dispersions, which the polish leaves as they are.
+        default = Variant("default", Parameters(seed=seed, time_limit=time_limit, polish=False))
         return [*(paper(construction, "ls2") for construction in CONSTRUCTIONS), default]
     pairs = [paper(procedure, search) for procedure in CONSTRUCTIONS for search in ("ls1", "ls2")]
     return [*pairs, paper("1", "ls3", LS3_AREAS)]

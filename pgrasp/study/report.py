@@ -3,11 +3,11 @@
 import os
 from pathlib import Path
 
+from pgrasp.analysis.results import Results, load_results
 from pgrasp.model.errors import PgraspError
-from pgrasp.store import files
 from pgrasp.study import tables
 from pgrasp.study.render import FORMAT_OF_SUFFIX, FORMATS, Sheet
-from pgrasp.study.results import Results, load_results
+from pgrasp.system import files
 
 _TABLES = {
     "table1": tables.table_1,

@@ -1,13 +1,13 @@
 """The table of each experiment."""
 
 import math
-from itertools import product
 
+from pgrasp.analysis.results import Results, mean
+from pgrasp.analysis.tuning import tuning_figures
 from pgrasp.model.parameters import CONSTRUCTIONS
 from pgrasp.study import published
-from pgrasp.study.experiments import ALPHAS, LAMBDAS, LS3_AREAS
+from pgrasp.study.experiments import LS3_AREAS
 from pgrasp.study.render import Sheet
-from pgrasp.study.results import Results, mean, percent_below
 
 _PROCEDURES = [f"{construction}-ls2" for construction in CONSTRUCTIONS]
 
@@ -63,35 +63,6 @@ def tuning_table(results: Results) -> Sheet:
         "largest dispersion among that procedure's 36 settings."
     )
     return Sheet("Tuning of alpha and lambda, without local search", rows, note)
-
-
-def tuning_figures(results: Results) -> dict[tuple[str, float, float], tuple[float, float, int]]:
-    """For each (construction, α, λ): mean infeasibility, mean gap, and the feasible runs."""
-    figures = {}
-    instances = [
-        name
-        for name, runs in results.runs.items()
-        if all(len(run.history) for run in runs.values())
-    ]
-    for construction in CONSTRUCTIONS:
-        best_plans = {
-            (alpha, lambda_): [
-                run.history[-1]
-                for run in results.column(f"{construction}-a{alpha}-l{lambda_}", instances)
-            ]
-            for alpha, lambda_ in product(ALPHAS, LAMBDAS)
-        }
-        best = [
-            max(row["dispersion"] for row in rows)
-            for rows in zip(*best_plans.values(), strict=True)
-        ]
-        for setting, rows in best_plans.items():
-            gaps = [
-                percent_below(row["dispersion"], top) for row, top in zip(rows, best, strict=True)
-            ]
-            violations = [float(row["infeasibility"]) for row in rows]
-            figures[construction, *setting] = mean(violations), mean(gaps), violations.count(0)
-    return figures
 
 
 def _statistics(

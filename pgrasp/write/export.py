@@ -10,7 +10,7 @@ from pgrasp.geometry.shapes import shapes_of
 from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import PgraspError, naming
 from pgrasp.model.instance import Instance
-from pgrasp.store import files
+from pgrasp.system import files
 from pgrasp.write.tables import Columns, unused_name, write_csv, write_xlsx
 
 _TABLES = {".csv": write_csv, ".xlsx": write_xlsx}

@@ -53,13 +53,13 @@ def _violation(owner: Ints, descent: Descent, area: int, scope: int) -> float:
 
 @merged
 def _exchange_relief(problem: Problem, plan: Plan, area: int, other: int, scope: int) -> float:
-    difference = problem.households[other] - problem.households[area]
     row, other_row = problem.quality_row[area], problem.quality_row[other]
     gain = 0.0
     for product in products_in(plan.owner, scope):
         one, two = wide(plan.owner[area, product]), wide(plan.owner[other, product])
         if one == two:
             continue
+        difference = problem.weights[other, product] - problem.weights[area, product]
         gain += relief(problem, plan, (one, product, HOUSEHOLDS), difference)
         gain += relief(problem, plan, (two, product, HOUSEHOLDS), -difference)
         if row != other_row:

@@ -26,7 +26,7 @@ class Greedy(NamedTuple):
 
 
 def make_greedy(problem: Problem, graph: Graph, alpha: float, lambda_: float) -> Greedy:
-    n_areas = len(problem.households)
+    n_areas = len(problem.weights)
     order, partner = np.empty(n_areas, np.int64), np.full(n_areas, NOBODY)
     _meet_areas(graph, order, partner)
     longest = float(graph.length[-1:].sum()) or 1.0
@@ -58,7 +58,7 @@ def overflow(problem: Problem, plan: Plan, area: int, company: int, scope: int) 
     total = 0.0
     for product in products_in(plan.owner, scope):
         at = (company, product, HOUSEHOLDS)
-        excess = plan.load[at] + problem.households[area] - problem.high[at]
+        excess = plan.load[at] + problem.weights[area, product] - problem.high[at]
         total += max(excess, 0.0) * problem.scale[at]
         row = (company, product, problem.quality_row[area])
         total += max(plan.load[row] + 1 - problem.high[row], 0.0) * problem.scale[row]

@@ -111,7 +111,9 @@ def area_relief(
     problem: Problem, plan: Plan, area: int, company: int, product: int, sign: float
 ) -> float:
     """By how much G falls when the company gains (sign 1) or loses (sign −1) an area."""
-    weight = relief(problem, plan, (company, product, HOUSEHOLDS), sign * problem.households[area])
+    weight = relief(
+        problem, plan, (company, product, HOUSEHOLDS), sign * problem.weights[area, product]
+    )
     return weight + relief(problem, plan, (company, product, problem.quality_row[area]), sign)
 
 

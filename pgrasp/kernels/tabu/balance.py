@@ -42,8 +42,8 @@ def review(balance: Balance, load: Floats, company: int) -> None:
 @merged
 def raise_row(balance: Balance, load: Floats, at: tuple[int, int, int], step: float) -> None:
     # The growth lets a row catch up with edges that have become far heavier.
-    raised = balance.weight[at] * BALANCE_GROWTH + step * balance.unit[at[2]]
-    balance.weight[at] = min(raised, HEAVIEST_ROW * balance.unit[at[2]])
+    raised = balance.weight[at] * BALANCE_GROWTH + step * balance.unit[at[1], at[2]]
+    balance.weight[at] = min(raised, HEAVIEST_ROW * balance.unit[at[1], at[2]])
     review(balance, load, at[0])
 
 
@@ -53,6 +53,6 @@ def decay_rows(balance: Balance, load: Floats, kept: float) -> None:
     for company in range(n_companies):
         for product in range(n_products):
             for row in range(n_rows):
-                at, unit = (company, product, row), balance.unit[row]
+                at, unit = (company, product, row), balance.unit[product, row]
                 balance.weight[at] = unit + (balance.weight[at] - unit) * kept
         review(balance, load, company)

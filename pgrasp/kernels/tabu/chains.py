@@ -9,7 +9,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.jit import helper, merged, wide
 from pgrasp.kernels.plan import ALL_PRODUCTS, Plan, held, products_in
-from pgrasp.kernels.problem import HOUSEHOLDS, Problem
+from pgrasp.kernels.problem import HOUSEHOLDS, Problem, may_take
 from pgrasp.kernels.rng import below
 from pgrasp.kernels.tabu.balance import penalty_change, review
 from pgrasp.kernels.tabu.conflicts import active_slots
@@ -89,8 +89,7 @@ def _find_chains(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, trade: 
         if chains.mark[area] < first_mark and tabu.frozen_until[area] <= tally["steps"]:
             chains.members[count, 0] = area
             chains.length[count] = _grow(graph, owner, tabu, trade, count, first_mark)
-            if chains.length[count]:
-                _weigh(problem, owner, tabu, trade, count)
+            if chains.length[count] and _weigh(problem, owner, tabu, trade, count):
                 count += 1
     tally["work"] += seen // 4
     return count
@@ -121,8 +120,8 @@ def _grow(graph: Graph, owner: Ints, tabu: Tabu, trade: Trade, chain: int, first
 
 
 @merged
-def _weigh(problem: Problem, owner: Ints, tabu: Tabu, trade: Trade, chain: int) -> None:
-    """Notes what the chain would move from the source to the target."""
+def _weigh(problem: Problem, owner: Ints, tabu: Tabu, trade: Trade, chain: int) -> bool:
+    """Notes what the chain would move from the source to the target. False if a rule forbids it."""
     source, target, scope = trade
     chains = tabu.chains
     length, flow = chains.length[chain], chains.flow[chain]
@@ -131,9 +130,12 @@ def _weigh(problem: Problem, owner: Ints, tabu: Tabu, trade: Trade, chain: int) 
     for member in chains.members[chain, :length]:
         for product in products_in(owner, scope):
             sign = int(owner[member, product] == source) - int(owner[member, product] == target)
-            flow[product, HOUSEHOLDS] += sign * problem.households[member]
+            if sign and not may_take(problem, member, product, target if sign > 0 else source):
+                return False
+            flow[product, HOUSEHOLDS] += sign * problem.weights[member, product]
             flow[product, problem.quality_row[member]] += sign
         if scope != ALL_PRODUCTS:
             holder = wide(owner[member, scope])
             shift = member, holder, source + target - holder, scope
             chains.splits[chain] = shift_effect(owner, shift)[2]
+    return True

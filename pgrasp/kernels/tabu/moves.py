@@ -33,8 +33,20 @@ def offer(problem: Problem, plan: Plan, tabu: Tabu, shift: Shift, partner: int, 
     if delta - tabu.balance.penalty[source] - tabu.balance.penalty[target] >= tally["delta"]:
         return
     delta += _balance_change(problem, plan, tabu.balance, shift, partner)
-    if delta < tally["delta"]:
+    if delta < tally["delta"] and obeys_rules(problem, plan.owner, shift, partner):
         keep_move(tabu, delta, shift, partner)
+
+
+@inlined
+def obeys_rules(problem: Problem, owner: Ints, shift: Shift, partner: int) -> bool:
+    area, source, target, scope = shift
+    broken = 0
+    for product in products_in(owner, scope) if len(problem.allowed) else range(0):
+        if owner[area, product] == source:
+            broken += not problem.allowed[area, product, target]
+        if partner != NOBODY and owner[partner, product] == target:
+            broken += not problem.allowed[partner, product, source]
+    return broken == 0
 
 
 @inlined
@@ -76,7 +88,7 @@ def _balance_change(
     for product in products_in(plan.owner, scope):
         goes = 1.0 * (plan.owner[area, product] == source)
         comes = 1.0 * (partner != NOBODY and plan.owner[other, product] == target)
-        step = goes * problem.households[area] - comes * problem.households[other]
+        step = goes * problem.weights[area, product] - comes * problem.weights[other, product]
         change += penalty_change(balance, load, (source, product, HOUSEHOLDS), -step)
         change += penalty_change(balance, load, (target, product, HOUSEHOLDS), step)
         if not balance.has_quality:

@@ -4,7 +4,7 @@ from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.jit import helper, kernel, wide
 from pgrasp.kernels.paper.greedy import Greedy, draw, overflow
 from pgrasp.kernels.plan import ALL_PRODUCTS, NOBODY, Plan, held, is_split
-from pgrasp.kernels.problem import HOUSEHOLDS, Problem
+from pgrasp.kernels.problem import HOUSEHOLDS, Problem, may_take
 from pgrasp.kernels.rng import below
 from pgrasp.kernels.tabu.balance import review
 from pgrasp.kernels.tabu.conflicts import active_slots, announce
@@ -52,6 +52,8 @@ def rebuild(
             greedy.value[company] = -greedy.lambda_ * min(clash, 1) - (1 - greedy.lambda_) * excess
         company = draw(greedy, len(plan.load))
         for product in range(plan.owner.shape[1]):
+            while not may_take(problem, area, product, company):
+                company = below(tabu.rng, len(plan.load))
             hand_over(problem, graph, plan, tabu.conflicts, (area, product, company))
     for company in range(len(plan.load)):
         review(tabu.balance, plan.load, company)
@@ -63,7 +65,7 @@ def _clear(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, area: int) ->
     for product in range(plan.owner.shape[1]):
         company = wide(plan.owner[area, product])
         plan.owner[area, product] = NOBODY
-        plan.load[company, product, HOUSEHOLDS] -= problem.households[area]
+        plan.load[company, product, HOUSEHOLDS] -= problem.weights[area, product]
         plan.load[company, product, problem.quality_row[area]] -= 1
         if held(plan.owner, area, company) == 0:
             announce(graph, tabu.conflicts, area, company, -1)

@@ -27,7 +27,7 @@ class Balance(NamedTuple):
     low: Floats  # [company, product, row]
     high: Floats
     weight: Floats
-    unit: Floats  # [row] the least weight
+    unit: Floats  # [product, row] the least weight
     penalty: Floats  # [company] its weighted violations
     violated: Ints  # a set of flat indices of (company, product, row)
     has_quality: bool
@@ -56,7 +56,7 @@ class Tabu(NamedTuple):
 
 def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
     """The state for an empty plan, with no active edge."""
-    n_areas = len(problem.households)
+    n_areas = len(problem.weights)
     n_companies, n_products, n_rows = problem.low.shape
     conflicts = Conflicts(
         degree=np.zeros(n_areas, np.uint32),
@@ -66,8 +66,8 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
         heavy=_empty_set(n_areas),
         heat=np.zeros(n_areas, np.int64),
     )
-    unit = np.ones(n_rows)
-    unit[HOUSEHOLDS] = tuning.HOUSEHOLD_WEIGHT / problem.households.mean()
+    unit = np.ones((n_products, n_rows))
+    unit[:, HOUSEHOLDS] = [tuning.HOUSEHOLD_WEIGHT / each.mean() for each in problem.weights.T]
     low, high = whole_windows(problem)
     balance = Balance(
         low=low,

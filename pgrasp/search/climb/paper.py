@@ -13,8 +13,9 @@ from pgrasp.kernels.plan import empty_plan, measure
 from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.rng import reseed
 from pgrasp.model.parameters import Parameters
-from pgrasp.model.trace import TRACE_ROW, Score
-from pgrasp.search.rounds import Clock, Incumbent, Outcome
+from pgrasp.model.trace import TRACE_ROW, Incumbent, Score
+from pgrasp.search.climb.method import Outcome
+from pgrasp.search.clock import Clock
 
 # A round that is nearly done when the run must stop may finish.
 _GRACE_SECONDS = 0.5
@@ -33,7 +34,7 @@ class PaperMethod:
         self._seed = int(parameters.seed)
         self._done_ahead: dict[int, _Iteration] = {}
         self._procedure = PROCEDURES[parameters.construction]
-        n_areas, (n_companies, n_products, _) = len(problem.households), problem.low.shape
+        n_areas, (n_companies, n_products, _) = len(problem.weights), problem.low.shape
         # Signals and the time limit wait for a kernel, so each call makes few enough moves.
         self._descents = [
             (kind, _MOVES_TRIED_A_CALL // (n_areas * n_products * choices) + 1)

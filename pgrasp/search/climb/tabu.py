@@ -7,16 +7,17 @@ import numpy as np
 from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.paper.construct import PROCEDURES, construct
 from pgrasp.kernels.paper.greedy import make_greedy
-from pgrasp.kernels.plan import Plan, empty_plan, load_plan, measure
-from pgrasp.kernels.problem import Problem
+from pgrasp.kernels.plan import NOBODY, Plan, empty_plan, load_plan, measure
+from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.kernels.rng import reseed
 from pgrasp.kernels.tabu.climb import aim, climb
 from pgrasp.kernels.tabu.rebuild import adopt, rebuild
 from pgrasp.kernels.tabu.state import make_tabu
 from pgrasp.model.arrays import Ints
 from pgrasp.model.parameters import Parameters
-from pgrasp.model.trace import TRACE_ROW, Score
-from pgrasp.search.rounds import Clock, Incumbent, Outcome
+from pgrasp.model.trace import TRACE_ROW, Incumbent, Score
+from pgrasp.search.climb.method import Outcome
+from pgrasp.search.clock import Clock
 
 # An iteration's work doubles from the first on, up to about a quarter of a second. Small instances
 # stay below that, since they gain more from rebuilding often.
@@ -40,12 +41,17 @@ class TabuMethod:
         self._seed = int(parameters.seed)
         self._procedure = PROCEDURES[parameters.construction]
         self._best = Incumbent()
+        self._suggestion: Ints | None = None
         self._done = self._fruitless = 0
 
     @property
     def heat(self) -> Ints:
         """For each area, how often one of its conflicts could not be mended."""
         return self._tabu.conflicts.heat
+
+    def suggest(self, plan: Ints | None) -> None:
+        """The next iteration begins with this plan, in which NOBODY stands for an open choice."""
+        self._suggestion = plan
 
     def run(self, iterations: range, incumbent: Incumbent, ceiling: float, clock: Clock) -> Outcome:
         rows = [self._iterate(iteration, incumbent, ceiling, clock) for iteration in iterations]
@@ -103,16 +109,30 @@ class TabuMethod:
         return max(work, _LEAST_WORK_PER_AREA * n_areas)
 
     def _start_from(self, incumbent: Incumbent) -> None:
-        if incumbent.owner is not None and incumbent.score < self._best.score:
+        suggestion, self._suggestion = self._suggestion, None
+        behind = incumbent.score < self._best.score
+        if behind:
             self._best = incumbent
+        if behind and incumbent.owner is not None and (suggestion is None or self._done == 0):
             adopt(*self._state, incumbent.owner)
-        elif self._done == 0:
-            construct(self._problem, self._graph, self._scratch, self._greedy, self._procedure)
-            adopt(*self._state, self._scratch.owner)
+        elif suggestion is not None or self._done == 0:
+            adopt(*self._state, self._completed(suggestion))
         else:
             # 1, 2, 1, 4, 1, 2, 1, 8, ...: the longer nothing is gained, the more is rebuilt.
             scale = max(self._fruitless & -self._fruitless, 1)
             rebuild(*self._state, self._greedy, _FEWEST_REBUILT * scale)
+
+    def _completed(self, suggestion: Ints | None) -> Ints:
+        """A construction wherever nothing is suggested, and then within the rules."""
+        construct(self._problem, self._graph, self._scratch, self._greedy, self._procedure)
+        owner, allowed = self._scratch.owner.copy(), self._problem.allowed
+        if suggestion is not None:
+            np.copyto(owner, suggestion, "unsafe", where=suggestion != NOBODY)
+        if len(allowed):
+            broken = ~np.take_along_axis(allowed, owner[:, :, None], 2)[:, :, 0]
+            share = self._problem.target[:, :, HOUSEHOLDS].T[np.nonzero(broken)[1]]
+            owner[broken] = np.where(allowed[broken], share, -1).argmax(axis=1)
+        return owner
 
     def _consider(self, plan: Plan, iteration: int) -> tuple[float, float, int, int]:
         """Measures a plan, and keeps it if it is the best so far."""

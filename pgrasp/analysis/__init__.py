@@ -1,0 +1,1 @@
+"""Statistics over stored runs, which tables and plots share."""

@@ -1,0 +1,59 @@
+"""A proof by the shares in plain words."""
+
+import math
+
+import numpy as np
+
+from pgrasp.checker.certificate import reachable_and_needed
+from pgrasp.model.arrays import Ints
+from pgrasp.model.bound import Cover
+from pgrasp.model.instance import Instance
+from pgrasp.model.wording import length, listed, percent
+
+
+def cover_in_words(instance: Instance, cover: Cover, bound: float) -> str:
+    reachable, needed = reachable_and_needed(instance, cover)
+    one = len(cover.companies) == 1
+    names, apart = _names(instance, cover.companies), _apart(instance, bound)
+    sets = f"Areas that {apart}" if one else f"{len(cover.companies)} sets of areas that {apart}"
+    used = np.argwhere(cover.multipliers > 0).tolist()
+    if len(used) > 1:
+        measures = listed(list(dict.fromkeys(instance.measures(p)[row] for p, row in used)))
+        return (
+            f"{sets} hold at most {_at_most(reachable, needed, needed)[0]} of what {names} "
+            f"{'needs' if one else 'need'} in {measures}, weighed together."
+        )
+    ((product, row),) = used
+    total = (instance.quality == row - 1).sum() if row else instance.weights[:, product].sum()
+    most, least = _at_most(reachable, needed, total * cover.multipliers[product, row])
+    return (
+        f"{sets} hold at most {most} of the {instance.measures(product)[row]}, and {names} "
+        f"{'needs' if one else 'need'} {least}."
+    )
+
+
+def group_in_words(instance: Instance, companies: Ints, bound: float) -> str:
+    return (
+        f"Areas that {_apart(instance, bound)} cannot give {_names(instance, companies)} "
+        f"{'its share' if len(companies) == 1 else 'their shares'}. "
+        "An exact search has ruled out every choice of areas."
+    )
+
+
+def _at_most(reachable: float, needed: float, whole: float) -> tuple[str, str]:
+    """Both as percentages, the first rounded up, with the digits that tell them apart."""
+    for decimals in range(1, 7):
+        most = math.ceil(reachable / whole * 10 ** (decimals + 2)) / 10 ** (decimals + 2)
+        if most < round(needed / whole, decimals + 2):
+            break
+    return percent(most, decimals), percent(needed / whole, decimals)
+
+
+def _names(instance: Instance, companies: Ints) -> str:
+    return listed([instance.companies[company] for company in companies])
+
+
+def _apart(instance: Instance, bound: float) -> str:
+    if bound == 0:
+        return "do not touch"
+    return f"lie more than {length(bound, instance.distances.unit)} apart"

@@ -1,0 +1,1 @@
+"""The problem as linear and integer programs, on HiGHS."""

@@ -1,0 +1,1 @@
+"""Simulated annealing through feasible plans that keep a dispersion."""

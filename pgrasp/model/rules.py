@@ -1,0 +1,34 @@
+"""Local rules: a pin gives an area to a company, and a bar keeps it from one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pgrasp.model import limits
+from pgrasp.model.arrays import Array, Ints
+
+
+class Rules(NamedTuple):
+    """One entry for each area and product that a rule covers."""
+
+    area: Ints
+    product: Ints
+    company: Ints
+    is_pin: Array
+    row: Ints  # of the rule in the user's table
+
+    def allowed(self, n_areas: int, n_products: int, n_companies: int) -> Array:
+        """[area, product, company] whether the company may take the area."""
+        cells = n_areas * n_products * n_companies
+        limits.refuse_above(cells, limits.CELLS_WITH_RULES, "areas × products × companies", "rules")
+        allowed = np.ones((n_areas, n_products, n_companies), bool)
+        pins, bars = self.is_pin, ~self.is_pin
+        allowed[self.area[pins], self.product[pins]] = False
+        allowed[self.area[pins], self.product[pins], self.company[pins]] = True
+        allowed[self.area[bars], self.product[bars], self.company[bars]] = False
+        return allowed
+
+    def rows_in_words(self, chosen: Array) -> str:
+        rows = [str(row) for row in np.unique(self.row[chosen])]
+        more = f" and {len(rows) - 12:,} more" if len(rows) > 12 else ""
+        return f"row{'s' * (len(rows) > 1)} {', '.join(rows[:12])}{more}"

@@ -1,0 +1,1 @@
+"""The search for a feasible plan of the largest dispersion, with the proofs beside it."""

@@ -1,0 +1,1 @@
+"""The polish: an even plan at the dispersion that was reached."""

@@ -1,0 +1,41 @@
+"""The stages before the search: what arithmetic settles, the first bound and the close pairs."""
+
+from pgrasp.bounds.arithmetic import causes_of_infeasibility
+from pgrasp.exact.windows import usable_companies
+from pgrasp.model import limits
+from pgrasp.search import neighbours
+from pgrasp.search.job import Job
+from pgrasp.search.polish.stage import seconds_for_polish
+from pgrasp.search.warm_up import warm_up
+
+# The parts of the time limit that are kept for later stages, where no proof ends the climb.
+_MOST_FOR_POLISH = 0.25
+_FOR_FEWEST_CHANGES = 0.3
+
+
+def rule_out(job: Job) -> None:
+    if causes := causes_of_infeasibility(job.instance, job.windows):
+        job.ledger.refute(causes)
+
+
+def prepare(job: Job) -> None:
+    instance, ledger, parameters = job.instance, job.ledger, job.parameters
+    if parameters.construction == "2":
+        limits.refuse_above(instance.n_areas, limits.AREAS_FOR_PROCEDURE_2, "areas", "procedure 2")
+    companies = usable_companies(job.windows)
+    if ledger.bound.proof == "none":
+        ledger.bound = neighbours.first_bound(instance.distances, companies)
+    if parameters.local_search == "tabu":
+        bound = ledger.bound.value
+        job.neighbours = neighbours.close_neighbours(instance.distances, companies, bound)
+    else:
+        job.neighbours = neighbours.all_neighbours(instance.distances)
+    warm_up(job.crew, "tabu" if parameters.local_search == "tabu" else "paper")
+    if parameters.polish or instance.previous:
+        warm_up(job.crew, "anneal")
+
+    if limit := parameters.time_limit:
+        if parameters.polish:
+            job.reserved_seconds += min(seconds_for_polish(job), _MOST_FOR_POLISH * limit)
+        if instance.previous:
+            job.reserved_seconds += _FOR_FEWEST_CHANGES * limit

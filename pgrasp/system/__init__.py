@@ -1,0 +1,1 @@
+"""Files, locks and signals. It imports nothing of pgrasp but the errors."""
