@@ -153,21 +153,25 @@ def _area_counts(instance: Instance, windows: Windows) -> Iterator[_Cause]:
 
 
 def _splits(instance: Instance, windows: Windows) -> Iterator[_Cause]:
-    for needed, one, other in sorted(splits_needed(windows), key=lambda pair: -pair[0]):
-        if needed > windows.max_splits:
-            pair = f"{instance.products[one]} and {instance.products[other]}"
-            yield _Cause(
-                f"{instance.products[one]}/{instance.products[other]}",
-                f"the shares of {pair} differ so much that they need at least "
-                f"{counted(needed, 'split area')}, but the limit is {windows.max_splits:,}. "
-                "Raise --max-splits, --tau or --beta.",
-            )
+    needed, products = max(_splits_needed(windows), key=lambda found: found[0], default=(0, ()))
+    if needed > windows.max_splits:
+        yield _Cause(
+            "splits",
+            f"the shares of {listed([instance.products[product] for product in products])} differ "
+            f"so much that they need at least {counted(needed, 'split area')}, but the limit is "
+            f"{windows.max_splits:,}. Raise --max-splits, --tau or --beta.",
+        )
 
 
-def splits_needed(windows: Windows) -> Iterator[tuple[int, int, int]]:
+def least_splits(windows: Windows) -> int:
+    return max((needed for needed, _ in _splits_needed(windows)), default=0)
+
+
+def _splits_needed(windows: Windows) -> Iterator[tuple[int, tuple[int, ...]]]:
     """What a company must have of one product, beyond its limit for another, is in split areas."""
     heaviest: dict[int, Floats] = {}
-    for one, other in combinations(range(windows.weights.shape[1]), 2):
+    n_areas, n_products = windows.weights.shape
+    for one, other in combinations(range(n_products), 2):
         surplus = np.maximum(windows.low[:, one] - windows.high[:, other], 0).sum(axis=0)
         shortage = np.maximum(windows.low[:, other] - windows.high[:, one], 0).sum(axis=0)
         moved = np.maximum(surplus, shortage)
@@ -176,7 +180,13 @@ def splits_needed(windows: Windows) -> Iterator[tuple[int, int, int]]:
             if one not in heaviest:
                 heaviest[one] = np.r_[0, np.sort(windows.weights[:, one])[::-1].cumsum()]
             needed = max(needed, np.searchsorted(heaviest[one], moved[0]))
-        yield int(needed), one, other
+        yield min(int(needed), n_areas), (one, other)
+    if n_products > 1 and windows.low.shape[2] > 1:
+        # A company has no more unsplit areas than it may have of its smallest product.
+        unsplit = np.minimum(
+            windows.high[:, :, 1:].min(axis=1).sum(axis=0), windows.totals()[0, 1:]
+        )
+        yield n_areas - int(unsplit.sum()), tuple(range(n_products))
 
 
 def _who(instance: Instance, company: int, product: int) -> str:

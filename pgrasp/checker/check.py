@@ -33,7 +33,7 @@ def check(instance: Instance, plan: ArrayLike) -> Audit:
         keys = first * instance.n_areas + second
         closest = min(closest, (float(length[0]), divmod(int(keys.min()), instance.n_areas)))
         touching.append(keys[length == 0])
-    actual = actual_amounts(instance, owner)
+    amounts = audit_amounts(instance, owner)
     return Audit(
         dispersion=closest[0],
         closest_pair=tuple(instance.ids[area] for area in closest[1]),
@@ -41,9 +41,9 @@ def check(instance: Instance, plan: ArrayLike) -> Audit:
         touching_pairs=len(np.unique(np.concatenate(touching))),
         splits=int((owner != owner[:, :1]).any(axis=1).sum()),
         max_splits=instance.allowed_splits,
-        amounts=tuple(_amounts(instance, actual)),
+        amounts=amounts,
         unevenness=unevenness(instance, owner),
-        worst_share_miss=_worst_share_miss(instance, actual),
+        worst_share_miss=_worst_share_miss(instance, amounts),
         changes=int(instance.previous.changed(owner).sum()) if instance.previous else None,
         broken_rules=tuple(_broken_rules(instance, owner)),
         relaxed=instance.relaxed,
@@ -103,6 +103,10 @@ def actual_amounts(instance: Instance, owner: Ints) -> Floats:
     return actual
 
 
+def audit_amounts(instance: Instance, owner: Ints) -> tuple[Amount, ...]:
+    return tuple(_amounts(instance, actual_amounts(instance, owner)))
+
+
 def _amounts(instance: Instance, actual: Floats) -> Iterator[Amount]:
     target, low, high = allowed_amounts(instance)
     slack = SLACK * np.where(target > 0, target, np.minimum(high, limits.MAGNITUDE))
@@ -117,8 +121,9 @@ def _amounts(instance: Instance, actual: Floats) -> Iterator[Amount]:
                 yield Amount(company_name, product_name, measure, *figures)
 
 
-def _worst_share_miss(instance: Instance, actual: Floats) -> float:
-    target, weights = allowed_amounts(instance)[0][:, :, 0], actual[:, :, 0]
+def _worst_share_miss(instance: Instance, amounts: tuple[Amount, ...]) -> float:
+    target = allowed_amounts(instance)[0][:, :, 0]
+    weights = np.reshape([amount.actual for amount in amounts], (*target.shape, -1))[:, :, 0]
     with np.errstate(divide="ignore", invalid="ignore"):
         return float(np.where(weights == target, 0, np.abs(weights / target - 1)).max())
 

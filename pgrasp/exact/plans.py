@@ -7,7 +7,7 @@ import numpy as np
 from pgrasp.exact.cliques import Cliques
 from pgrasp.exact.program import Program, Solution
 from pgrasp.exact.windows import Windows, count_splits
-from pgrasp.model.arrays import Array, Ints
+from pgrasp.model.arrays import Array, Floats, Ints
 
 NO_CLIQUES = Cliques(np.zeros(0, np.int64), np.zeros(1, np.int64))
 
@@ -32,9 +32,9 @@ class PlanModel:
             model.program.rows(model.splits()[None], 1, -math.inf, windows.max_splits)
         return model
 
-    def follow_shares(self, under: Ints | None = None, over: Ints | None = None) -> None:
-        """`under` and `over` are variables [company, product, row] by which a limit may give."""
-        windows = self._windows
+    def follow_shares(self, prices: Floats | None = None) -> None:
+        """With `prices[company, product, row]`, a limit may be missed at that price."""
+        windows, program = self._windows, self.program
         for product in range(windows.weights.shape[1]):
             for row, amounts in enumerate(windows.amounts(product).T):
                 counted = np.flatnonzero(amounts)
@@ -42,11 +42,15 @@ class PlanModel:
                 unit = amounts[counted].mean() if len(counted) else 1.0
                 variables, factors = self.takes[counted, product].T, amounts[counted] / unit
                 at = np.s_[:, product, row]
-                if under is not None and over is not None:
-                    variables = np.column_stack([variables, under[at], over[at]])
-                    factors = np.r_[factors, 1, -1]
-                ends = (np.minimum(end[at] / unit, 1e18) for end in (windows.low, windows.high))
-                self.program.rows(variables, factors, *ends)
+                low, high = (
+                    np.minimum(end[at] / unit, 1e18) for end in (windows.low, windows.high)
+                )
+                if prices is None:
+                    program.rows(variables, factors, low, high)
+                    continue
+                for sign, ends in ((1, (low, math.inf)), (-1, (-math.inf, high))):
+                    missed = program.variables(np.full(len(low), math.inf), prices[at] * unit)
+                    program.rows(np.column_stack([variables, missed]), np.r_[factors, sign], *ends)
 
     def keep_apart(self, cliques: Cliques) -> None:
         for holds in self._territories().T if len(cliques.members) else ():

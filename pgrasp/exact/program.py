@@ -29,7 +29,7 @@ class Solution(NamedTuple):
 
 
 class Program:
-    """Minimises a cost over variables that are 0 or more. It may grow between two solves."""
+    """Minimises a cost over variables that are 0 or more."""
 
     def __init__(self, **options: Any) -> None:
         import highspy
@@ -81,13 +81,6 @@ class Program:
         )
         return first + np.arange(count)
 
-    def columns(self, starts: Ints, rows: Ints, factors: Floats, cost: Floats) -> None:
-        """New variables, of which number v is in the rows from `starts[v]` up to `starts[v + 1]`."""
-        ends = np.zeros(len(cost)), np.full(len(cost), math.inf)
-        self._accept(
-            self._solver.addCols(len(cost), cost, *ends, len(rows), starts[:-1], rows, factors)
-        )
-
     def suggest(self, variables: Ints, values: ArrayLike) -> None:
         self._solver.setSolution(variables.size, variables.ravel(), np.ravel(values).astype(float))
 
@@ -95,11 +88,8 @@ class Program:
         solver, statuses = self._solver, self._highspy.HighsModelStatus
         if budget.seconds <= 0 or budget.must_stop():
             return Solution(False, False, None, None, -math.inf)
-        # The clock of a linear program runs on from one solve to the next.
-        spent = 0.0 if self._has_whole else solver.getRunTime()
-        self.set(time_limit=spent + budget.seconds, mip_max_nodes=budget.nodes)
+        self.set(time_limit=float(budget.seconds), mip_max_nodes=budget.nodes)
         for moment in (solver.cbMipInterrupt, solver.cbIpmInterrupt):
-            moment.clear()
             moment.subscribe(lambda event: event.interrupt(budget.must_stop()))
         solver.run()
         status, found, info = solver.getModelStatus(), solver.getSolution(), solver.getInfo()

@@ -1,7 +1,10 @@
 """The stages before the search: what arithmetic settles, the first bound and the close pairs."""
 
+import numpy as np
+
 from pgrasp.bounds.arithmetic import causes_of_infeasibility
 from pgrasp.exact.windows import usable_companies
+from pgrasp.kernels.plan import NOBODY
 from pgrasp.model import limits
 from pgrasp.search import neighbours
 from pgrasp.search.job import Job
@@ -33,6 +36,10 @@ def prepare(job: Job) -> None:
     warm_up(job.crew, "tabu" if parameters.local_search == "tabu" else "paper")
     if parameters.polish or instance.previous:
         warm_up(job.crew, "anneal")
+
+    if instance.previous and job.start is None:
+        kept = instance.previous.owner
+        job.start = np.where(kept < instance.n_companies, kept, NOBODY)
 
     if limit := parameters.time_limit:
         if parameters.polish:

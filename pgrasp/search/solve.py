@@ -17,6 +17,9 @@ from pgrasp.search.ledger import Ledger
 from pgrasp.search.polish.stage import polish
 from pgrasp.search.prepare import prepare, rule_out
 from pgrasp.search.progress import Progress
+from pgrasp.search.relax.remedy import advise
+from pgrasp.search.relax.stage import relax
+from pgrasp.search.replan import fewest_changes
 from pgrasp.store.target import Target
 from pgrasp.system import signals
 
@@ -63,9 +66,10 @@ def solve_in(
 
 
 def _run_stages(job: Job) -> Result:
-    for stage in (rule_out, prepare, climb, polish):
+    for stage in (relax, rule_out, prepare, climb, fewest_changes, polish):
         if not job.ledger.causes and job.ledger.stop_reason != "signal":
             stage(job)
+    advise(job)
     return job.ledger.conclude()
 
 

@@ -23,7 +23,9 @@ _SWAPS = 75
 _FAR_SWAPS = 10
 _SINGLE_PRODUCT = 25
 _CHAINS_WHERE_AREAS_MAY_TOUCH = 20
-_LONGEST_CHAIN = 10
+_LONG_CHAINS = 25
+# Long chains take most of the time and are seldom made, but a crowded spot has no others.
+_SHORT_CHAIN, _LONG_CHAIN = 3, 12
 # The patches seldom gain more than this, so a trade that loses it elsewhere is dropped early.
 _MOST_GAIN = 40.0
 _SMALL_PATCHES = 6
@@ -82,13 +84,14 @@ def _draw(
     else:
         target = below(rng, n_companies)
     alone = tile.tally["touching_is_priced"] and below(rng, 100) >= _CHAINS_WHERE_AREAS_MAY_TOUCH
+    longest = _LONG_CHAIN if below(rng, 100) < _LONG_CHAINS else _SHORT_CHAIN
     count = 0 if target != source else TOO_LONG
     for way in range(1, -2, -2):
         first = area if way == 1 else partner
         if 0 <= count < MOST_MEMBERS and first != NOBODY and not is_member(trade, count, first):
             start, pair = count, (source, target)
             trade.members[start] = first
-            count = start + 1 if alone else grow(graph, tile, trade, pair, start, _LONGEST_CHAIN)
+            count = start + 1 if alone else grow(graph, tile, trade, pair, start, longest)
             direct(owner, trade, pair, range(start, count), way, scope)
     return source, target, count
 

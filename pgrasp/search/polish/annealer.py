@@ -43,7 +43,7 @@ class Order(NamedTuple):
     tiles: int
     tries: int  # of each tile
     temperature: float
-    stiffness: float  # scales the price of missing the shares
+    stiffness: float  # the most that it costs to miss a share by one area
 
 
 class Report(NamedTuple):
@@ -61,6 +61,7 @@ class Annealer(Worker):
         self._tile.tally["touching_is_priced"] = setup.touching_is_priced
         self._trade = make_trade(setup.problem, setup.patches)
         self._low, self._high = whole_windows(setup.problem)
+        self._average_area = setup.problem.weights.mean(axis=0)
         self._counts_areas = np.arange(self._low.shape[2]) != HOUSEHOLDS
 
     def work(self, order: Order) -> list[Report]:
@@ -81,7 +82,10 @@ class Annealer(Worker):
         tile.spare[:] = spare = part_of(order.spare, True, turn, tiles).astype(np.int64)
         tile.miss[:] = (order.load - setup.problem.target) / tiles
 
-        prices = setup.prices._replace(miss=setup.prices.miss * order.stiffness)
+        # With a part of the error, a tile needs a higher price to feel a like pull.
+        miss = np.minimum(setup.prices.miss * tiles**0.25, order.stiffness)
+        miss[:, :, HOUSEHOLDS] /= self._average_area**2
+        prices = setup.prices._replace(miss=miss)
         state = self._graph, setup.patches, prices, tile, self._trade
         reseed(tile.rng, setup.seed, -1 - (order.number << 24 | number))
         enter(*state, earlier)

@@ -78,12 +78,13 @@ class _Schedule:
         pace = spent / self._tried if self._tried else tuning.SECONDS_A_TRY
         affordable = 0.9 * self._clock.left() / (tuning.ROUNDS - number) / pace
         steps = max(min(self._tries / self._tiles, affordable), 1)
-        tiles, cooled = self._tiles, number / (tuning.ROUNDS - 1)
-        if number == tuning.ROUNDS - 1:  # one rank trims the shares, which no tile sees whole
-            tiles = 1
         self._tried += steps
-        temperature = tuning.HOT * (tuning.COLD / tuning.HOT) ** cooled
-        return math.ceil(steps * tiles), temperature, tuning.FIRST_STIFFNESS ** (1 - cooled), tiles
+        cooled = number / (tuning.ROUNDS - 1)
+        temperature = tuning.HOT ** (1 - cooled) * tuning.COLD**cooled
+        stiffness = tuning.FIRST_STIFFNESS ** (1 - cooled) * tuning.LAST_STIFFNESS**cooled
+        # At the end one rank trims the shares, which no tile sees whole.
+        tiles = self._tiles if cooled < 1 else 1
+        return math.ceil(steps * tiles), temperature, stiffness, tiles
 
 
 def _renumbered(job: Job, order: Ints, pairs: Pairs, level: float, plan: Ints) -> Setup:
@@ -112,9 +113,7 @@ def _renumbered(job: Job, order: Ints, pairs: Pairs, level: float, plan: Ints) -
 
 def _price_of_missing(problem: Problem) -> Floats:
     """A relative miss costs all companies the same, but the large ones at least a little."""
-    average = problem.weights.mean(axis=0)
-    areas = np.maximum(problem.target[:, :, HOUSEHOLDS] / average, 1)
+    areas = np.maximum(problem.target[:, :, HOUSEHOLDS] / problem.weights.mean(axis=0), 1)
     price = np.where(np.isfinite(problem.high), tuning.MISSED_COUNT, 0.0)
     price[:, :, HOUSEHOLDS] = np.maximum(tuning.MISSED_SHARE / areas**2, tuning.MISSED_AREA)
-    price[:, :, HOUSEHOLDS] /= average**2
     return price

@@ -1,0 +1,1 @@
+"""What to do where no plan is feasible: widen the limits, or say which options would."""

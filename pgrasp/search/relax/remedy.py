@@ -1,0 +1,85 @@
+"""The stage that ends the causes of infeasibility with options that together suffice."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pgrasp.bounds.arithmetic import causes_of_infeasibility
+from pgrasp.checker.check import actual_amounts, allowed_amounts, audit_amounts
+from pgrasp.exact.windows import count_splits, make_windows
+from pgrasp.kernels.problem import make_problem
+from pgrasp.model.arrays import Ints
+from pgrasp.model.instance import Instance
+from pgrasp.parallel.world import World
+from pgrasp.search.clock import Clock
+from pgrasp.search.crew import Crew
+from pgrasp.search.feasibility import balance
+from pgrasp.search.job import Job
+from pgrasp.search.relax.splits import fewer_splits
+from pgrasp.search.warm_up import warm_up
+
+_ITERATIONS = 3
+_MOST_SECONDS = 10.0
+_LOOSEST = 1e6
+_RELAX = "--relax widens only the limits that must give."
+
+
+def advise(job: Job) -> None:
+    if not job.ledger.causes:
+        return
+    warm_up(Crew(World()), "tabu")
+    options = sufficient_options(job.instance, job.ledger.clock.portion(1, _MOST_SECONDS))
+    remedy = f"Together these options suffice: {options}. Or {_RELAX}" if options else _RELAX
+    job.ledger.refute((*job.ledger.causes, remedy))
+
+
+def sufficient_options(instance: Instance, clock: Clock) -> str | None:
+    """They are those of a plan that was found. None if it gave areas to a company without a share."""
+    unlimited = instance.with_tolerances(max_splits=instance.n_areas)
+    beta = _least(unlimited.with_tolerances(tau=_LOOSEST), "beta")
+    tau = _least(unlimited.with_tolerances(beta=beta), "tau")
+    plan = balance(make_problem(unlimited.with_tolerances(tau, beta)), None, _ITERATIONS, clock)
+    tau, beta = np.maximum(_tolerances_of(instance, plan), (tau, beta)).tolist()
+    if tau > _LOOSEST or instance.beta < _LOOSEST < beta:
+        return None
+    plan = fewer_splits(instance.with_tolerances(tau, beta), plan, _ITERATIONS, clock)
+    wanted = (*_tolerances_of(instance, plan), max(count_splits(plan), instance.max_splits))
+    if not all(amount.ok for amount in audit_amounts(instance.with_tolerances(*wanted), plan)):
+        return None
+    given = instance.tau, instance.beta, instance.max_splits
+    changed = zip(("--tau", "--beta", "--max-splits"), wanted, given, strict=True)
+    return " ".join(f"{option} {new:.12g}" for option, new, old in changed if new != old)
+
+
+def _least(instance: Instance, tolerance: str) -> float:
+    """The least value of a tolerance against which arithmetic has no objection."""
+
+    def refuted(thousandths: int) -> bool:
+        tried = replace(instance, **{tolerance: thousandths / 1000})  # type: ignore[arg-type]
+        return bool(causes_of_infeasibility(tried, make_windows(tried)))
+
+    given = getattr(instance, tolerance)
+    if not causes_of_infeasibility(instance, make_windows(instance)) or given > _LOOSEST:
+        return given
+    low, high = math.floor(1000 * given), 1000 + math.ceil(1000 * given)
+    while refuted(high):
+        if high > _LOOSEST:
+            return given
+        low, high = high, 4 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if refuted(middle) else (low, middle)
+    return high / 1000
+
+
+def _tolerances_of(instance: Instance, plan: Ints) -> tuple[float, float]:
+    """τ and β as the plan needs them, rounded up, and no less than they are."""
+    target, actual = allowed_amounts(instance)[0], actual_amounts(instance, plan)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        miss = np.where(actual == target, 0, np.abs(actual / target - 1)) - 1e-12
+    tau, beta = (
+        given if rows.max() <= given else float(np.ceil(1000 * rows.max()) / 1000)
+        for rows, given in ((miss[:, :, 0], instance.tau), (miss[:, :, 1:], instance.beta))
+    )
+    return tau, beta

@@ -1,0 +1,43 @@
+"""The plan with the fewest splits, within the limits on the amounts."""
+
+from pgrasp.bounds.arithmetic import least_splits
+from pgrasp.exact.plans import PlanModel
+from pgrasp.exact.windows import count_splits, make_windows
+from pgrasp.kernels.problem import make_problem
+from pgrasp.model.arrays import Ints
+from pgrasp.model.instance import Instance
+from pgrasp.search.clock import Clock
+from pgrasp.search.feasibility import balance, is_feasible
+
+_SMALL_MODEL = 6_000
+_NODES = 500
+
+
+def fewer_splits(instance: Instance, plan: Ints, iterations: int, clock: Clock) -> Ints:
+    """Tries the instance's own limit or the least possible, and then bisects."""
+    problem = make_problem(instance)
+    wanted = least = max(least_splits(make_windows(instance)), instance.max_splits)
+    start = None
+    while least < count_splits(plan) and not clock.must_stop():
+        limited = problem._replace(max_splits=wanted)
+        if is_feasible(limited, found := balance(limited, start, iterations, clock)):
+            plan = start = found
+        else:
+            least, start = wanted + 1, plan if start is not None else None
+        wanted = (least + count_splits(plan) - 1) // 2
+    return plan
+
+
+def fewest_splits(instance: Instance, plan: Ints, clock: Clock) -> Ints:
+    """By an integer program, where that is small."""
+    windows = make_windows(instance)
+    enough = max(least_splits(windows), instance.max_splits)
+    if count_splits(plan) <= enough or plan.size * instance.n_companies > _SMALL_MODEL:
+        return plan
+    model = PlanModel(windows, windows.choices(), objective_target=enough + 0.5)
+    model.follow_shares()
+    model.program.charge(model.splits(), 1)
+    model.suggest(plan)
+    found = model.plan(model.program.solve(clock.budget(_NODES)))
+    better = make_problem(instance)._replace(max_splits=count_splits(plan) - 1)
+    return found if found is not None and is_feasible(better, found) else plan
