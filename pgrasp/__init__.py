@@ -19,11 +19,12 @@ if TYPE_CHECKING:
     from pgrasp.plots.draw import plot
     from pgrasp.read.arrays import build_instance
     from pgrasp.read.instance import read_instance
-    from pgrasp.read.plan import read_plan
+    from pgrasp.read.meaning.plan import read_plan
     from pgrasp.report.page import html_report
     from pgrasp.search.solve import solve
     from pgrasp.store.reader import load_run
     from pgrasp.study.report import study_report
+    from pgrasp.study.sweep import sweep
     from pgrasp.write.export import export_plan
 
 # Imported on first use, so that no command or rank pays for libraries that it does not need.
@@ -42,14 +43,15 @@ _HOMES = {
     "load_run": "store.reader",
     "plot": "plots.draw",
     "read_instance": "read.instance",
-    "read_plan": "read.plan",
+    "read_plan": "read.meaning.plan",
     "solve": "search.solve",
     "study_report": "study.report",
+    "sweep": "study.sweep",
 }
 __all__ = [
     "Audit", "Instance", "Parameters", "PgraspError", "Result", "Run", "__version__",
     "build_instance", "check", "export_plan", "generate_instance", "html_report", "load_run",
-    "plot", "read_instance", "read_plan", "solve", "study_report",
+    "plot", "read_instance", "read_plan", "solve", "study_report", "sweep",
 ]  # fmt: skip
 
 

@@ -8,6 +8,7 @@ import shapely
 from pgrasp.geometry.matrix import Manhattan, Matrix
 from pgrasp.geometry.points import Points
 from pgrasp.geometry.polygons import Polygons
+from pgrasp.geometry.world import polygon_distances
 
 RNG = np.random.default_rng(0)
 LONLAT = RNG.uniform((6, 47), (15, 55), (1600, 2))
@@ -27,8 +28,8 @@ def boxes(corners, size):
         Points(LONLAT.round()),
         Manhattan(RNG.integers(0, 5, (200, 25)).astype(float)),
         Matrix(RNG.random((200, 200))),
-        Polygons(boxes(LONLAT[:150], 0.4)),
-        Polygons(boxes(LONLAT[:150], 0.2), "EPSG:4326"),
+        polygon_distances(boxes(LONLAT[:150], 0.4)),
+        polygon_distances(boxes(LONLAT[:150], 0.2), "EPSG:4326"),
     ],
 )
 def test_a_query_finds_exactly_the_pairs_within_its_radius(distances):
@@ -53,7 +54,7 @@ def test_lengths_are_metres_on_the_ground(crs):
     )
     first, second = np.arange(100), np.arange(100, 200)
     geodesic = GEOD.inv(*LONLAT[first].T, *LONLAT[second].T)[2]
-    for distances in (Points(coordinates, crs), Polygons(boxes(coordinates, 1e-7), crs)):
+    for distances in (Points(coordinates, crs), polygon_distances(boxes(coordinates, 1e-7), crs)):
         assert distances.between(first, second) == pytest.approx(geodesic, rel=0.003)
 
 

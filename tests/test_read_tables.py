@@ -17,7 +17,7 @@ from support.instances import (
 )
 
 from pgrasp import PgraspError, read_instance, read_plan
-from pgrasp.read.numbers import parse
+from pgrasp.read.tables.numbers import parse
 
 HEADERS = [
     ["id", "name", "lon", "lat", "households", "quality"],

@@ -137,7 +137,7 @@ def _area_counts(instance: Instance, windows: Windows) -> Iterator[_Cause]:
         if low.shape[1] > 1:
             fewest = np.maximum(fewest, low[:, 1:].sum(axis=1))
             most = np.minimum(most, high[:, 1:].sum(axis=1))
-        for company in np.flatnonzero(fewest > most):
+        for company in np.flatnonzero(fewest > most).tolist():
             yield _Cause(
                 instance.companies[company],
                 f"{_who(instance, company, product)}: the lower limits need at least "
@@ -154,7 +154,16 @@ def _area_counts(instance: Instance, windows: Windows) -> Iterator[_Cause]:
 
 def _splits(instance: Instance, windows: Windows) -> Iterator[_Cause]:
     needed, products = max(_splits_needed(windows), key=lambda found: found[0], default=(0, ()))
-    if needed > windows.max_splits:
+    if needed > windows.max_splits and instance.rules and not products:
+        assert windows.allowed is not None
+        is_split = ~windows.allowed.all(axis=1).any(axis=1)
+        yield _Cause(
+            "splits",
+            f"the rules in {instance.rules.rows_in_words(is_split[instance.rules.area])} split "
+            f"{counted(needed, 'area')}, but the limit is {windows.max_splits:,}. "
+            "Drop some of them, or raise --max-splits.",
+        )
+    elif needed > windows.max_splits:
         yield _Cause(
             "splits",
             f"the shares of {listed([instance.products[product] for product in products])} differ "
@@ -181,6 +190,8 @@ def _splits_needed(windows: Windows) -> Iterator[tuple[int, tuple[int, ...]]]:
                 heaviest[one] = np.r_[0, np.sort(windows.weights[:, one])[::-1].cumsum()]
             needed = max(needed, np.searchsorted(heaviest[one], moved[0]))
         yield min(int(needed), n_areas), (one, other)
+    if windows.allowed is not None:  # the rules leave no company all products of some areas
+        yield int((~windows.allowed.all(axis=1).any(axis=1)).sum()), ()
     if n_products > 1 and windows.low.shape[2] > 1:
         # A company has no more unsplit areas than it may have of its smallest product.
         unsplit = np.minimum(

@@ -8,17 +8,17 @@ from contextlib import ExitStack, redirect_stdout
 
 import click
 
-from pgrasp.cli import bench, check, export, generate, plot, report, solve
+from pgrasp.cli import bench, check, export, generate, plot, report, solve, sweep
 from pgrasp.model.errors import PgraspError
-from pgrasp.parallel.launch import join_world, launched_rank
+from pgrasp.parallel.launch import how_launched, join_world
 from pgrasp.parallel.world import World
-from pgrasp.system import signals
+from pgrasp.system import imports, signals
 from pgrasp.version import __version__
 
 _BAD_INPUT = 2
 _FAULT = 3
 _INTERRUPTED = 130
-_SEARCHING_COMMANDS = ("solve", "bench")
+_SEARCHING_COMMANDS = ("solve", "sweep", "bench")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -27,7 +27,7 @@ def pgrasp() -> None:
     """Maximum dispersion territory design by parallel multi-start GRASP."""
 
 
-for module in (solve, check, generate, bench, report, plot, export):
+for module in (solve, check, sweep, generate, bench, report, plot, export):
     pgrasp.add_command(module.command)
 
 
@@ -37,21 +37,26 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Importing numba makes so many objects that collecting them is a fifth of a short run.
     gc.set_threshold(200_000)
+    imports.hide("pandas", "geopandas", "pyarrow")  # pyogrio would load them, for no use
     status = run(sys.argv[1:])
     gc.freeze()
     sys.exit(status)
 
 
 def run(arguments: list[str]) -> int:
-    """Runs a command and returns its exit status."""
-    speaks, joined = launched_rank() == 0, False
+    """Runs a command and returns its exit status. Only a search starts MPI."""
+    launch = how_launched()
+    speaks, joined = launch.rank == 0, False
     searches = bool(arguments) and arguments[0] in _SEARCHING_COMMANDS
+    searches &= not {"-h", "--help"} & set(arguments)
     with ExitStack() as stack:
         if searches:
             stack.enter_context(signals.caught())
         try:
-            world = join_world()
-            speaks, joined = world.is_root, True
+            world = World()
+            if searches:
+                world = join_world(launch)
+                speaks, joined = world.is_root, True
             if not speaks:
                 stack.enter_context(redirect_stdout(io.StringIO()))
             with world.aborting_on_faults():

@@ -3,7 +3,6 @@
 import json
 import secrets
 import time
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,6 @@ from pgrasp.cli import options
 from pgrasp.cli.options import PATH
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
-from pgrasp.model.parameters import CONSTRUCTIONS, LOCAL_SEARCHES, Parameters
 from pgrasp.model.result import Result
 from pgrasp.parallel.world import World
 from pgrasp.search.progress import Progress
@@ -23,21 +21,9 @@ from pgrasp.system import files
 
 @click.command("solve")
 @click.argument("units", type=PATH, required=False)
-@options.model
-@click.option(
-    "--construction", type=click.Choice(list(CONSTRUCTIONS), False), default="1", show_default=True
-)
-@click.option(
-    "--local-search", type=click.Choice(LOCAL_SEARCHES, False), default="tabu", show_default=True
-)
-@click.option("--alpha", type=float, help="Width of the restricted candidate list, 0 to 1.")
-@click.option("--lambda", "lambda_", type=float, help="Weight of distance against balance, 0 to 1.")
-@options.seed
-@click.option("--iterations", type=int, help="In total over all ranks.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Bounds search and polish.")
-@click.option("--polish/--no-polish", default=None, help="Even the plan out.  [default: with tabu]")
-@click.option("--min-dispersion", type=float, metavar="D", help="Any dispersion from D on will do.")
-@click.option("--relax", is_flag=True, help="Where no plan is feasible, widen what must give.")
+@options.market
+@options.tolerances
+@options.search
 @click.option("--output", type=PATH, help="The run's HDF5 file.  [default: a new one]")
 @click.option("--resume", is_flag=True, help="Continue the run in --output, if there is one.")
 @options.overwrite
@@ -61,15 +47,15 @@ def command(
     wrote. Without --iterations and --time-limit, tabu runs until it has a proof or for 60 s, and
     the paper's local searches run 2,000 iterations.
     """
-    parameters = Parameters(
-        **{field.name: settings.pop(field.name) for field in fields(Parameters)}
-    )
+    parameters = options.take_parameters(settings)
     if resume and output is None:
         raise PgraspError("--resume needs --output, to name the run")
     log = Progress(world.is_root)
 
     def prepare() -> Instance:
-        inputs = [settings[name] for name in ("shares", "attributes", "distances")]
+        inputs = [
+            settings[name] for name in ("shares", "attributes", "distances", "rules", "previous")
+        ]
         options.refuse_clashes([output, assignment], inputs)
         # A run's own file may be solved again into itself.
         own_file = units is not None and units.suffix.lower() in (".h5", ".hdf5")
@@ -79,15 +65,25 @@ def command(
         if assignment:
             files.refuse_to_replace(assignment, overwrite or resume)
         instance = _load(units, settings)
+        if assignment:
+            from pgrasp.write.export import refuse_without_place
+
+            refuse_without_place(instance, assignment, settings["crs"])
         log.say(f"{instance.name}: {instance.size_in_words()}")
         return instance
 
+    if not world.is_root:
+        from pgrasp.search.warm_up import load_early
+
+        load_early("tabu" if parameters.local_search == "tabu" else "paper")
     instance = world.on_root(prepare)
     target = Target(output or _new_name(), resume, overwrite)
     from pgrasp.search.solve import solve_in
 
     result = solve_in(world, instance, parameters, target, log)
-    world.on_root(lambda: _deliver(instance, result, assignment, as_json) if instance else None)
+    world.on_root(
+        lambda: instance and _deliver(instance, result, assignment, as_json, settings["crs"])
+    )
     return 0 if result.feasible else 1
 
 
@@ -99,7 +95,9 @@ def _load(units: Path | None, settings: dict[str, Any]) -> Instance:
     from pgrasp.generate.recipe import built_in_instance
 
     tolerances = [settings.pop(name) for name in ("tau", "beta", "max_splits")]
-    if given := [name for name, value in settings.items() if value is not None]:
+    if given := [
+        name for name, value in settings.items() if value is not None and value is not False
+    ]:
         raise PgraspError(f"--{given[0].replace('_', '-')} needs a file of units")
     return built_in_instance().with_tolerances(*tolerances)
 
@@ -108,7 +106,9 @@ def _new_name() -> Path:
     return Path(f"pgrasp-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}.h5")
 
 
-def _deliver(instance: Instance, result: Result, assignment: Path | None, as_json: bool) -> None:
+def _deliver(
+    instance: Instance, result: Result, assignment: Path | None, as_json: bool, crs: str | None
+) -> None:
     notes = "".join(f"{'read':<12} {note}\n" for note in instance.notes)
     click.echo(notes, nl=False, err=as_json)
     if as_json:
@@ -118,7 +118,7 @@ def _deliver(instance: Instance, result: Result, assignment: Path | None, as_jso
     if assignment and result.plan is not None:
         from pgrasp.write.export import write_assignment
 
-        write_assignment(instance, result.plan, assignment)
+        write_assignment(instance, result.plan, assignment, crs)
     if assignment and not result.feasible:
         state = "is not written" if result.plan is None else "holds a plan that is NOT feasible"
         click.echo(f"{assignment} {state}.", err=True)

@@ -34,7 +34,8 @@ class Program:
     def __init__(self, **options: Any) -> None:
         import highspy
 
-        self._highspy, self._solver = highspy, highspy.Highs()
+        self._highspy = highspy
+        self._solver: Any = highspy.Highs()
         self._has_whole = False
         self.set(output_flag=False, parallel="off", **options)
 

@@ -93,12 +93,11 @@ def _load_map(areas: int, seed: int, layout: str, source: FileName | None, optio
 
 
 def _users_map(source: FileName, areas: int, layout: str, options: Options) -> Map:
-    from pgrasp.read.formats import identify
-    from pgrasp.read.units import read_units
+    from pgrasp.read.meaning.units import read_units
 
-    if layout == "points" or options.distances:
+    if layout == "points" or options.distances is not None:
         raise PgraspError(f"{source}: areas are drawn from a map as they are, by scatter or region")
-    units = read_units(identify(source), options)
+    units = read_units(source, options)
     if len(units["ids"]) < areas:
         raise PgraspError(f"{source}: has {len(units['ids']):,} areas, but {areas:,} are wanted")
     return Map(units["ids"], units["households"], units["distances"])

@@ -1,5 +1,6 @@
 """From coordinate reference systems to metres on the WGS 84 ellipsoid."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -9,18 +10,38 @@ from pgrasp.model.arrays import Floats
 from pgrasp.model.errors import PgraspError
 
 LONLAT = "EPSG:4326"
-_MEAN_RADIUS = 6_371_008.8
+MEAN_RADIUS = 6_371_008.8
 # A national grid stays far below this; Web Mercator and grids in feet do not.
 _TOLERATED_DISTORTION = 0.02
+_OUTSIDE_FILE = re.compile(
+    r"""(?:grids|\bfile|\binit|\bmodel)\s*=\s*[^\s"']*(?:[/\\]|\.\.)"""
+    r"""|(?:PARAMETERFILE\s*\[\s*"[^"]*"\s*,|PROJ4_GRIDS"\s*,|file"\s*,\s*"value"\s*:)\s*"[^"]*[/\\]""",
+    re.IGNORECASE,
+)
 
 
+def refuse_outside_files(crs: str) -> None:
+    """PROJ opens or fetches the grids that a definition names by a path or an address."""
+    if _OUTSIDE_FILE.search(crs):
+        raise PgraspError(
+            "its coordinate reference system names a file or an address, which pgrasp does not "
+            "open; save the map in a standard system such as EPSG:4326"
+        )
+
+
+@cache
 def parse(crs: str) -> Any:
     import pyproj
 
+    refuse_outside_files(crs)
     try:
         return pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError:
+    except (pyproj.exceptions.CRSError, ValueError):
         raise PgraspError(f"{crs[:80]!r} is not a known coordinate reference system") from None
+
+
+def is_geographic(crs: str | None) -> bool:
+    return crs == LONLAT or (crs is not None and parse(crs).is_geographic)
 
 
 def could_be_degrees(coordinates: Floats) -> bool:
@@ -62,22 +83,26 @@ def geocentric(lonlat: Floats) -> Floats:
 
 def arc(chord: Floats) -> Floats:
     """The length along the surface that belongs to a chord."""
-    return 2 * _MEAN_RADIUS * np.arcsin(np.minimum(chord / (2 * _MEAN_RADIUS), 1))
+    return 2 * MEAN_RADIUS * np.arcsin(np.minimum(chord / (2 * MEAN_RADIUS), 1))
 
 
 class Chart:
-    """A conformal projection centred on some vertices, in which nearest points are found."""
+    """A conformal projection around a direction from the centre of the Earth."""
 
-    def __init__(self, crs: str, vertices: Floats) -> None:
-        x, y, z = geocentric(to_lonlat(crs, vertices)).mean(axis=0)
+    def __init__(self, crs: str, centre: Floats) -> None:
+        x, y, z = centre
         lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
         self._source = crs
         self._plane = f"+proj=stere +lat_0={lat:.2f} +lon_0={lon:.2f} +datum=WGS84"
-        farthest = np.hypot(*self.project(vertices).T).max()
-        if not farthest < 4 * _MEAN_RADIUS:
-            raise PgraspError("the polygons span far more than a hemisphere; use points instead")
-        # No length on the chart exceeds the true one by more than this factor.
-        self.stretch = 1.01 * (1 + (farthest / (2 * _MEAN_RADIUS)) ** 2)
+        self.stretch = 1.0  # no length on the chart exceeds the true one by more than this factor
+
+    @classmethod
+    def around(cls, crs: str, vertices: Floats) -> "Chart | None":
+        """None if they span far more than a hemisphere."""
+        chart = cls(crs, geocentric(to_lonlat(crs, vertices)).mean(axis=0))
+        farthest = np.hypot(*chart.project(vertices).T).max()
+        chart.stretch = 1.01 * (1 + (farthest / (2 * MEAN_RADIUS)) ** 2)
+        return chart if farthest < 4 * MEAN_RADIUS else None
 
     def project(self, coordinates: Floats) -> Floats:
         return _transform(self._source, self._plane, coordinates)

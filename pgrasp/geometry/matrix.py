@@ -66,7 +66,8 @@ class Matrix(_Scanned):
         return super().positions() if self.backdrop is None else self.backdrop.positions()
 
     def nearest(self, centres: Ints, count: int) -> Ints:
-        return (super() if self.backdrop is None else self.backdrop).nearest(centres, count)
+        nearest = super().nearest if self.backdrop is None else self.backdrop.nearest
+        return nearest(centres, count)
 
     def _rows(self, areas: Ints) -> Floats:
         return self.matrix[areas]

@@ -49,7 +49,7 @@ def _unpack_geometry(packed: dict[str, Any]) -> Distances | None:
         return Points(packed["coordinates"], packed["crs"] or None)
     import shapely
 
-    from pgrasp.geometry.polygons import Polygons
+    from pgrasp.geometry.world import polygon_distances
 
     blobs = [part.tobytes() for part in np.split(packed["wkb"], packed["wkb_offsets"][1:-1])]
-    return Polygons(shapely.from_wkb(blobs), packed["crs"] or None)
+    return polygon_distances(shapely.from_wkb(blobs), packed["crs"] or None)

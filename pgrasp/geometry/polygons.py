@@ -7,9 +7,10 @@ from typing import Self
 
 import numpy as np
 import shapely
+import shapely.affinity
 
 from pgrasp.geometry import earth, scan
-from pgrasp.geometry.points import Points, checked_coordinates
+from pgrasp.geometry.points import Points
 from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.distances import Distances
 
@@ -19,31 +20,50 @@ _THREADS = 4
 
 
 class Polygons(Distances):
-    """Valid, non-empty shapely geometries in `crs`. Without one they lie in a plane."""
+    """Valid, non-empty shapely geometries in `crs`. Without one they lie in a plane.
 
-    def __init__(self, shapes: Array, crs: str | None = None) -> None:
+    Where lengths in `crs` are not true, nearest points are found on a `chart`.
+    """
+
+    def __init__(
+        self, shapes: Array, crs: str | None = None, chart: earth.Chart | None = None
+    ) -> None:
         self.shapes = shapes
         self.crs = crs
         self.unit = "m" if crs else ""
-        self._flat = shapes
-        self._chart = None
-        vertices = checked_coordinates(shapely.get_coordinates(shapes))
-        if crs and not earth.is_flat(crs, vertices):
-            self._chart = earth.Chart(crs, vertices)
-            self._flat = shapely.transform(shapes, self._chart.project)
+        self._chart = chart
+        self._flat = shapes if chart is None else shapely.transform(shapes, chart.project)
         self._centroids = Points(shapely.get_coordinates(shapely.centroid(self._flat)))
 
     def __len__(self) -> int:
         return len(self.shapes)
 
     def between(self, first: Ints, second: Ints) -> Floats:
-        gaps = _gaps(self._flat[first], self._flat[second])
-        if self._chart is not None:
-            apart = gaps > 0
-            lines = shapely.shortest_line(self._flat[first[apart]], self._flat[second[apart]])
-            ends = shapely.get_coordinates(lines)
-            gaps[apart] = self._chart.geodesic(ends[0::2], ends[1::2])
+        if self._chart is None:
+            return _gaps(self._flat[first], self._flat[second])
+        gaps = geodesic_gaps(self._chart, self._flat[first], self._flat[second])
+        bend = self._bend()
+        doubtful = np.flatnonzero((gaps > 0) & (gaps <= bend[first] + bend[second]))
+        gaps[doubtful[self._touch(first[doubtful], second[doubtful])]] = 0
         return gaps
+
+    def _bend(self) -> Floats:
+        """How far an edge that is straight in the file may lie from the chart's straight line."""
+        if self._chart is None:
+            return np.zeros(len(self))
+        west, south, east, north = shapely.bounds(self._flat).T
+        return 1e-3 + ((east - west) ** 2 + (north - south) ** 2) / earth.MEAN_RADIUS
+
+    def _touch(self, first: Ints, second: Ints) -> Array:
+        """In the file's own coordinates, where a corner may lie on a neighbour's edge."""
+        ones, others = self.shapes[first], self.shapes[second]
+        touch = shapely.intersects(ones, others)
+        if len(ones) and earth.is_geographic(self.crs):
+            turns = np.round((shapely.bounds(ones)[:, 0] - shapely.bounds(others)[:, 0]) / 360)
+            for pair in np.flatnonzero(turns):
+                turned = shapely.affinity.translate(others[pair], 360 * turns[pair])
+                touch[pair] |= ones[pair].intersects(turned)
+        return touch
 
     def subset(self, areas: Ints) -> Self:
         part = copy.copy(self)
@@ -59,8 +79,10 @@ class Polygons(Distances):
 
     def _candidates(self, radius: float, limit: int) -> tuple[Ints, Ints] | None:
         margin = radius * (self._chart.stretch if self._chart else 1)
-        windows = shapely.box(*(shapely.bounds(self._flat) + margin * np.array([-1, -1, 1, 1])).T)
-        tree = shapely.STRtree(self._flat)
+        outward = np.array([-1, -1, 1, 1])
+        bounds = shapely.bounds(self._flat) + self._bend()[:, None] * outward
+        windows = shapely.box(*(bounds + margin * outward).T)
+        tree = shapely.STRtree(shapely.box(*bounds.T) if self._chart else self._flat)
 
         def parts() -> Iterator[tuple[Ints, Ints]]:
             for start in range(0, len(self), _QUERY_BLOCK):
@@ -73,6 +95,15 @@ class Polygons(Distances):
         return self._centroids._crowds(size, count)
 
 
+def geodesic_gaps(chart: earth.Chart, ones: Array, others: Array) -> Floats:
+    """Metres between the nearest points of shapes that are drawn on `chart`."""
+    gaps = _gaps(ones, others)
+    apart = gaps > 0
+    ends = shapely.get_coordinates(shapely.shortest_line(ones[apart], others[apart]))
+    gaps[apart] = chart.geodesic(ends[0::2], ends[1::2])
+    return gaps
+
+
 def _gaps(ones: Array, others: Array) -> Floats:
     """Uses threads for many pairs: GEOS releases the GIL, and the other ranks are waiting."""
     if len(ones) <= _PAIRS_A_TASK:
@@ -81,6 +112,20 @@ def _gaps(ones: Array, others: Array) -> Floats:
     with ThreadPoolExecutor(_THREADS) as pool:
         parts = pool.map(shapely.distance, np.split(ones, cuts), np.split(others, cuts))
         return np.concatenate(list(parts))
+
+
+def unwrap(shapes: Array) -> tuple[Array, int]:
+    """Shapes in lon/lat whose edges jump across the date line go on beyond 180° instead."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    shapes, count = shapes.copy(), 0
+    for area in np.flatnonzero(east - west > 180):
+        rings = shapely.get_rings(shapely.get_parts(shapes[area]))
+        steps = np.abs(np.concatenate([[0], *(np.diff(ring.xy[0]) for ring in rings)]))
+        # An edge of the full 360° closes a polygon around a pole.
+        if ((steps > 180) & (steps < 359.99)).any():
+            shapes[area] = shapely.transform(shapes[area], lambda xy: xy + (xy < 0) * (360, 0))
+            count += 1
+    return shapes, count
 
 
 def repair(shapes: Array) -> tuple[Array, int]:

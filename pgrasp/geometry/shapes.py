@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from pgrasp.geometry import earth
 from pgrasp.geometry.matrix import Matrix
 from pgrasp.geometry.points import Points
-from pgrasp.model.arrays import Array
+from pgrasp.model.arrays import Array, Floats
 from pgrasp.model.distances import Distances
 
 
@@ -24,3 +27,27 @@ def shapes_of(distances: Distances | None) -> Shapes | None:
     if isinstance(distances, Points) and distances.coordinates.shape[1] == 2:
         return Shapes(shapely.points(distances.coordinates), distances.crs)
     return Shapes(distances.shapes, distances.crs) if isinstance(distances, Polygons) else None
+
+
+def drawn_flat(geometry: Shapes) -> Array:
+    """The shapes in a plane that suits a picture. A map is never cut at the date line."""
+    import shapely
+
+    shapes, crs = geometry
+    vertices = shapely.get_coordinates(shapes)
+    if crs is None or earth.is_flat(crs, vertices):
+        return shapes
+    lon, lat = earth.to_lonlat(crs, vertices).T
+    filled = np.unique(np.floor(lon) % 360)
+    gaps = np.diff(filled, append=filled[0] + 360)
+    if 360 - gaps.max() < 90 and (chart := earth.Chart.around(crs, vertices)):
+        return shapely.transform(shapes, chart.project)
+    # The picture's edge runs through the widest band of longitudes that holds nothing.
+    edge = filled[gaps.argmax()] + (gaps.max() + 1) / 2
+    width = np.cos(np.radians((lat.min() + lat.max()) / 2))
+
+    def unrolled(coordinates: Floats) -> Floats:
+        lon, lat = earth.to_lonlat(crs, coordinates).T
+        return np.column_stack([width * ((lon - edge) % 360 if gaps.max() > 1 else lon), lat])
+
+    return shapely.transform(shapes, unrolled)

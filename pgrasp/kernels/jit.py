@@ -5,32 +5,52 @@ time, and makes it free to pass arrays around in named tuples.
 """
 
 import hashlib
-import os
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from llvmlite import binding
+from numba.core.caching import FunctionCache
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import register_jitable
+
+from pgrasp.system import host
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 
+class _ForgivingCache(FunctionCache):
+    """A full disk or a crash can leave a cut file, on which numba's own cache fails for ever."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls, and caches it on disk."""
-    folder = cache_folder()
-    users_setting = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        return numba.njit(cache=bool(folder), no_cfunc_wrapper=True, nogil=True, **_OPTIONS)(
-            function
-        )
-    finally:
-        numba.config.CACHE_DIR = users_setting
+    compiled = numba.njit(no_cfunc_wrapper=True, nogil=True, **_OPTIONS)(function)
+    if (folder := cache_folder()) and not numba.config.DISABLE_JIT:
+        users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled._cache = _ForgivingCache(function)
+        finally:
+            numba.config.CACHE_DIR = users_setting
+    return compiled
 
 
 def helper(function: Function) -> Function:
@@ -54,28 +74,24 @@ wide: Callable[[Any], int] = numba.int64
 
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder named after all kernel sources: numba alone misses changes to callees."""
+    """A writable folder named after the CPU and all sources: numba misses changes to callees."""
     package = Path(__file__).parent
-    digest = hashlib.sha256(f"{package} {sys.version} {numba.__version__}".encode())
+    cpu = numba.config.CPU_NAME or binding.get_host_cpu_name(), numba.config.CPU_FEATURES
+    features = get_host_cpu_features()
+    digest = hashlib.sha256(
+        ascii((package, sys.version, numba.__version__, cpu, features)).encode()
+    )
     for source in sorted(package.rglob("*.py")):
         digest.update(source.read_bytes())
-    for root in _cache_roots():
+    for root in host.cache_roots():
         folder = root / digest.hexdigest()[:16]
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             # The cache holds code, so never load one that another user has laid out.
-            if root.stat().st_uid == os.getuid():
+            if host.is_mine(root):
                 folder.mkdir(exist_ok=True)
                 tempfile.TemporaryFile(dir=folder).close()
                 return folder
         except OSError:
             continue
     return None
-
-
-def _cache_roots() -> list[Path]:
-    homes = [os.environ.get("NUMBA_CACHE_DIR"), os.environ.get("XDG_CACHE_HOME")]
-    if home := os.environ.get("HOME"):
-        homes.append(f"{home}/.cache")
-    scratch = Path(tempfile.gettempdir(), f"pgrasp-{os.getuid()}")
-    return [*(Path(home, "pgrasp") for home in homes if home), scratch]

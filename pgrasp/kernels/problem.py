@@ -9,7 +9,7 @@ from pgrasp.kernels.jit import inlined
 from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.instance import Instance
 
-# A company's load has one row for households or the product's own weights, then one for each quality class.
+# A company's load has one row for the weights, and then one for each quality class.
 HOUSEHOLDS = 0
 # An amount that meets a limit exactly must not fail by the rounding of (1 ± τ) · share · total.
 _ROUNDING = 1e-12

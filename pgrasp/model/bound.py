@@ -13,7 +13,7 @@ Proof = Literal["clique", "colouring", "shares", "exhaustion", "none"]
 class Cover(NamedTuple):
     """A certificate that some companies cannot get their shares from areas that lie far apart.
 
-    The multipliers give each area a value, and the companies' lower limits the value that they need.
+    The multipliers give each area a value, and give the lower limits the value that is needed.
     A company has at most one area of each clique, so the cliques' weights cap what they can get.
     """
 

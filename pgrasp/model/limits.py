@@ -14,6 +14,7 @@ AREAS_FOR_PROCEDURE_2 = 10_000
 TABLE_BYTES = 300_000_000
 TABLE_CELLS = 30_000_000
 MAP_BYTES = 2_000_000_000
+PARQUET_BYTES = 1_000_000_000
 # Squares and sums of numbers up to this size stay finite.
 MAGNITUDE = 1e100
 

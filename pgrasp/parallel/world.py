@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.trace import Score
@@ -64,3 +64,12 @@ class World:
         kept: list[T] = []
         self.from_root(lambda: kept.append(task()))
         return kept[0] if kept else None
+
+
+def world_of(comm: Any) -> World:
+    """That of an mpi4py communicator, or of this process alone."""
+    if comm is None:
+        return World()
+    from pgrasp.parallel.mpi import MpiWorld
+
+    return MpiWorld(comm)

@@ -12,8 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path as Outline
 
-from pgrasp.geometry import earth
-from pgrasp.geometry.shapes import shapes_of
+from pgrasp.geometry.shapes import drawn_flat, shapes_of
 from pgrasp.model.arrays import Array, Floats
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.result import Run
@@ -25,12 +24,13 @@ _PANEL_INCHES = 5.5
 _MOST_IN_LEGEND = 40
 _Style = dict[str, Any]
 _SPLIT: _Style = {"marker": ".", "color": "black", "linestyle": "", "markeredgewidth": 0}
-_WITNESS: _Style = {"marker": "o", "color": "black", "linestyle": "", "markerfacecolor": "white"}
+_WITNESS: _Style = {"marker": "o", "color": "black", "linestyle": "", "markerfacecolor": "none"}
 _CLOSEST: _Style = {
-    "marker": "*",
+    "marker": "D",
     "color": "black",
-    "markerfacecolor": "yellow",
-    "markeredgewidth": 0.7,
+    "markerfacecolor": "none",
+    "markeredgewidth": 1.5,
+    "linestyle": "",
 }
 
 
@@ -69,14 +69,7 @@ class _Drawing:
             raise PgraspError(f"{result.output or 'the run'}: there is no map, because {lack}")
         self._companies, self._plan = instance.companies, result.plan
         self._colours = np.array(company_colours(instance.n_companies))
-        shapes, crs = geometry
-        vertices = shapely.get_coordinates(shapes)
-        if (
-            crs
-            and not earth.is_flat(crs, vertices)
-            and np.ptp(earth.to_lonlat(crs, vertices)[:, 0]) < 90
-        ):
-            shapes = shapely.transform(shapes, earth.Chart(crs, vertices).project)
+        shapes = drawn_flat(geometry)
         self._shapes = shapes
         self._anchors = shapely.get_coordinates(shapely.point_on_surface(shapes))
         self.whole = _padded(shapely.total_bounds(shapes), 0.02)
@@ -112,13 +105,17 @@ class _Drawing:
         )
         axes.add_collection(polygons, autolim=False)
         x, y = self._anchors[~self._is_polygon].T
-        axes.scatter(x, y, s=1.5 * size**2, c=colours[~self._is_polygon], linewidths=0)
-        split_size = max(size + 0.5, min(6, 70 / math.sqrt(len(self._split) + 1)))
+        dot = 1.6 * size
+        axes.scatter(x, y, s=dot**2, c=colours[~self._is_polygon], linewidths=0)
+        # Marks are small or hollow, so that the colour below them stays in view.
+        split_size = max(size, min(5, 70 / math.sqrt(len(self._split) + 1)))
+        split_size = split_size if self._is_polygon.any() else 0.8 * dot
         axes.plot(*self._anchors[self._split].T, markersize=split_size, **_SPLIT)
-        axes.plot(*self._anchors[self._witness].T, markersize=max(size, 3), **_WITNESS)
-        axes.plot(*self._anchors[self._closest].T, markersize=13, **_CLOSEST)
+        axes.plot(*self._anchors[self._witness].T, markersize=dot + 3, **_WITNESS)
+        axes.plot(*self._anchors[self._closest].T, markersize=dot + 7, **_CLOSEST)
         axes.set(xlim=window[0::2], ylim=window[1::2], aspect="equal")
-        axes.set_axis_off()
+        axes.set(xticks=[], yticks=[])
+        axes.spines[:].set(visible=True, color="#c8ced4")
 
     def _share(self, window: Window) -> float:
         return (window[2] - window[0]) / (self.whole[2] - self.whole[0])
@@ -131,7 +128,7 @@ class _Drawing:
         labels = list(map(shortened, shown))
         for areas, style, size, label in (
             (self._split, _SPLIT, 8, "split area"),
-            (self._closest, _CLOSEST, 13, "closest pair"),
+            (self._closest, _CLOSEST, 9, "closest pair"),
             (self._witness, _WITNESS, 7, "witness of the bound"),
         ):
             if len(areas):

@@ -1,1 +1,1 @@
-"""Users' files, as they are, to instances and plans."""
+"""Input on three levels: `tables` from bytes, `layers` of shapes, and their `meaning`."""

@@ -1,15 +1,15 @@
 """An instance from arrays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pgrasp.geometry.matrix import Matrix
-from pgrasp.geometry.points import Points
 from pgrasp.model.arrays import Floats
 from pgrasp.model.distances import Distances
-from pgrasp.model.errors import PgraspError, naming
+from pgrasp.model.errors import PgraspError, naming, some
 from pgrasp.model.instance import (
     DEFAULT_BETA,
     DEFAULT_MAX_SPLITS,
@@ -18,9 +18,15 @@ from pgrasp.model.instance import (
     check_amounts,
     split_limit,
 )
-from pgrasp.read.places import shape_distances
-from pgrasp.read.quality import classify
-from pgrasp.read.shares import as_fractions
+from pgrasp.read import frames
+from pgrasp.read.meaning.matrix import completed
+from pgrasp.read.meaning.places import shape_distances
+from pgrasp.read.meaning.quality import classify
+from pgrasp.read.meaning.shares import as_fractions
+from pgrasp.read.meaning.year import with_rules_and_previous
+from pgrasp.read.options import Options
+
+_OWN = "weights of "
 
 
 def build_instance(
@@ -39,61 +45,123 @@ def build_instance(
     beta: float = DEFAULT_BETA,
     max_splits: int | str = DEFAULT_MAX_SPLITS,
     name: str = "instance",
+    weights: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    rules: Any = None,
+    previous: Any = None,
 ) -> Instance:
     """An instance from `households[area]` and `shares[company, product]`.
 
     The areas are `points` or shapely `polygons`, in `crs` or else in a plane. A matrix of
-    `distances` may stand in for them, or overrule them. Names default to 1, 2, 3 and so on.
+    `distances` may stand in for them, or overrule them. Names default to the labels of pandas
+    objects, or else to 1, 2, 3 and so on. `weights` is [area, product], or an array for each of
+    some products. `rules` are rows of (id, product, company, rule), and `previous` is a plan.
     """
-    weights, fractions = _floats(households, "households"), _floats(shares, "shares")
-    fractions = fractions[:, None] if fractions.ndim == 1 else fractions
-    if weights.ndim != 1 or fractions.ndim != 2 or not weights.size or not fractions.size:
+    options = Options()
+    notes, market = options.notes, _market(shares, companies, products, options.notes)
+    if isinstance(weights, Mapping):
+        own = {_OWN + str(product): values for product, values in weights.items()}
+    else:
+        own = {"weights": frames.in_order_of(weights, market["products"], 1)}
+    given = {"households": households, "points": points, "polygons": polygons, "quality": quality}
+    areas, index = frames.aligned(given | own | {"ids": ids}, notes)
+    amounts = _floats(areas["households"], "households")
+    if amounts.ndim != 1 or not amounts.size:
         raise PgraspError("expected households[area] and shares[company, product], neither empty")
-    company_names = _names(companies, fractions.shape[0], "")
-    product_names = _names(products, fractions.shape[1], "product ")
-    check_amounts(fractions, "shares", (len(company_names), len(product_names)))
-    notes: list[str] = []
-    with naming("shares"):
-        fractions = as_fractions(fractions, list(product_names), notes)
-    labels = ["1"] * len(weights) if quality is None else [str(value) for value in quality]
-    in_class, classes = classify(labels, lambda row, cause: PgraspError(f"quality[{row}]: {cause}"))
-
-    geometry = _geometry(points, polygons, None if crs is None else str(crs), notes)
+    labels = frames.labels_of(index) if areas["ids"] is None and index is not None else areas["ids"]
+    names = _names(labels, len(amounts), "", "ids")
+    texts = ["1"] * len(amounts) if quality is None else [str(one) for one in areas["quality"]]
+    in_class, classes = classify(texts, lambda row, cause: PgraspError(f"quality[{row}]: {cause}"))
+    geometry = _geometry(areas["points"], areas["polygons"], crs, notes)
     if distances is not None:
-        geometry = Matrix(_floats(distances, "distances"), geometry)
+        geometry = Matrix(_matrix(distances, names if index is None else index, notes), geometry)
     if geometry is None:
         raise PgraspError("give points, polygons or distances")
-    return Instance(
-        ids=_names(ids, len(weights), ""),
-        households=weights,
+    instance = Instance(
+        ids=names,
+        households=amounts,
         quality=in_class,
         quality_classes=classes,
         distances=geometry,
-        companies=company_names,
-        products=product_names,
-        shares=fractions,
+        **market,
+        **_own_weights({what: areas[what] for what in own}, amounts, market["products"]),
         tau=float(tau),
         beta=float(beta),
-        max_splits=split_limit(max_splits, len(weights)),
+        max_splits=split_limit(max_splits, len(amounts)),
         name=name,
         notes=tuple(notes),
     )
+    return with_rules_and_previous(instance, rules, previous, options)
 
 
-def _geometry(
-    points: ArrayLike | None, polygons: Iterable[object] | None, crs: str | None, notes: list[str]
-) -> Distances | None:
-    if polygons is None:
-        return None if points is None else Points(_floats(points, "points"), crs)
-    if points is not None:
+def _market(shares: Any, companies: Any, products: Any, notes: list[str]) -> dict[str, Any]:
+    labels = [None if given is None else list(given) for given in (companies, products)]
+    for axis in range(shares.ndim if frames.is_pandas(shares) else 0):
+        shares = frames.in_order_of(shares, labels[axis], axis)
+        labels[axis] = labels[axis] or frames.labels_of(shares.axes[axis])
+    fractions = _floats(shares, "shares")
+    fractions = fractions[:, None] if fractions.ndim == 1 else fractions
+    if fractions.ndim != 2 or not fractions.size:
+        raise PgraspError("expected households[area] and shares[company, product], neither empty")
+    companies = _names(labels[0], fractions.shape[0], "", "companies")
+    products = _names(labels[1], fractions.shape[1], "product ", "products")
+    check_amounts(fractions, "shares", (len(companies), len(products)))
+    with naming("shares"):
+        fractions = as_fractions(fractions, list(products), notes)
+    return {"companies": companies, "products": products, "shares": fractions}
+
+
+def _own_weights(
+    given: dict[str, Any], households: Floats, products: tuple[str, ...]
+) -> dict[str, Any]:
+    if "weights" in given and given["weights"] is not None:
+        values = _floats(given["weights"], "weights")
+        values = values[:, None] if values.ndim == 1 else values
+        return {"own_weights": values, "weight_names": ("weight",) * len(products)}
+    own = {what.removeprefix(_OWN): one for what, one in given.items() if one is not None}
+    if unknown := [product for product in own if product not in products]:
+        raise PgraspError(f"weights: {some(unknown)} is none of the products {some([*products])}")
+    columns = [_floats(own.get(product, households), _OWN + product) for product in products]
+    for product, column in zip(products, columns, strict=True):
+        check_amounts(column, _OWN + product if product in own else "households", households.shape)
+    names = tuple("weight" if product in own else "households" for product in products)
+    return {"own_weights": np.column_stack(columns), "weight_names": names} if own else {}
+
+
+def _geometry(points: Any, polygons: Any, crs: object, notes: list[str]) -> Distances | None:
+    if points is not None and polygons is not None:
         raise PgraspError("give points or polygons, not both")
+    if (given := polygons if points is None else points) is None:
+        return None
+    system = frames.crs_of(given) if crs is None else str(crs)
+    if polygons is None and not hasattr(type(given), "crs"):
+        coordinates = _floats(points, "points")
+        if coordinates.ndim != 2:
+            raise PgraspError(
+                f"points: expected one row an area, got the shape {coordinates.shape}"
+            )
+        return shape_distances(coordinates, system, notes)
     import shapely
 
-    shapes = np.fromiter(polygons, object)
+    shapes = np.fromiter(
+        given.geometry if frames.is_pandas(given) and given.ndim > 1 else given, object
+    )
     for area, shape in enumerate(shapes):
         if not isinstance(shape, shapely.Geometry) or shape.is_empty:
             raise PgraspError(f"polygons[{area}] is empty, or is no shapely geometry")
-    return shape_distances(shapes, crs, notes)
+    return shape_distances(shapes, system, notes)
+
+
+def _matrix(distances: Any, labels: Any, notes: list[str]) -> Floats:
+    for axis in (0, 1):
+        distances = frames.in_order_of(distances, labels, axis)
+    if frames.is_pandas(distances):
+        distances = frames.in_order_of(distances, distances.index, 1)
+    matrix = _floats(distances, "distances")
+    is_usable = matrix.ndim == 2 and len(matrix) == len(matrix.T) and (matrix >= 0).all()
+    found: list[str] = []
+    matrix = completed(matrix, found) if is_usable and matrix.size else matrix
+    notes += [f"distances: {note}" for note in found]
+    return matrix
 
 
 def _floats(values: ArrayLike, what: str) -> Floats:
@@ -103,7 +171,12 @@ def _floats(values: ArrayLike, what: str) -> Floats:
         raise PgraspError(f"{what}: not an array of numbers ({error})") from None
 
 
-def _names(given: Iterable[object] | None, count: int, prefix: str) -> tuple[str, ...]:
+def _names(given: Iterable[object] | None, count: int, prefix: str, what: str) -> tuple[str, ...]:
     if given is None:
         return tuple(f"{prefix}{number}" for number in range(1, count + 1))
-    return tuple(map(str, given))
+    names = []
+    for place, name in enumerate(given):
+        names.append(str(name))
+        if not isinstance(name, str) and names[-1] in ("None", "nan", "<NA>", "NaT"):
+            raise PgraspError(f"{what}[{place}] is missing")
+    return tuple(names)

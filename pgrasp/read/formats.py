@@ -1,90 +1,123 @@
-"""Tells what a file is from its content, and reads any table."""
+"""Tells what a file is from its content, before any library opens it, and has it read."""
 
-import zipfile
-from pathlib import Path
-from typing import Literal, NamedTuple
+import re
+import tempfile
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path, PurePosixPath
 
 from pgrasp.model import limits
-from pgrasp.model.errors import PgraspError
-from pgrasp.read.delimited import read_delimited
-from pgrasp.read.layer import Layer, read_layer
+from pgrasp.read import frames
+from pgrasp.read.layers.layer import Layer
 from pgrasp.read.maxdp import looks_like_maxdp
-from pgrasp.read.names import key, known_names
-from pgrasp.read.options import FileName, Options
-from pgrasp.read.text import guess_encoding, read_bytes
-from pgrasp.read.workbook import read_workbook
+from pgrasp.read.options import Input, Options
+from pgrasp.read.source import Source
+from pgrasp.read.tables import archive
+from pgrasp.read.tables.delimited import read_delimited
+from pgrasp.read.tables.names import key, known_names
+from pgrasp.read.tables.text import guess_encoding
+from pgrasp.read.tables.workbook import read_workbook
 
-Kind = Literal["hdf5", "maxdp", "delimited", "workbook", "map", "zipped map"]
-_GEOPACKAGE, _SHAPEFILE = b"SQLite format", b"\0\0\x27\x0a"
-_MAP_SUFFIXES = (".gpkg", ".shp", ".geojson", ".topojson")
-
-
-class Source(NamedTuple):
-    path: Path
-    part: str | None  # a sheet or layer, from FILE#NAME
-    kind: Kind
-
-
-def identify(name: FileName) -> Source:
-    path, part = Path(name), None
-    whole, mark, after = str(name).rpartition("#")
-    if mark and not _is_file(path) and _is_file(Path(whole)):
-        path, part = Path(whole), after
-    return Source(path, part, _kind(path))
-
-
-def read_table(source: Source, roles: tuple[str, ...], options: Options) -> Layer:
-    """Any file as a table, with its geometry if it has one. `roles` tell its header."""
-    chosen = (getattr(options, f"{role}_column", None) for role in roles)
-    known = known_names(*roles) | {key(name) for name in chosen if name}
-    path, part, kind = source
-    if kind == "delimited":
-        return Layer(read_delimited(path, known, options), None, None, False)
-    if kind == "workbook":
-        return Layer(read_workbook(path, part, known, options), None, None, False)
-    if kind in ("map", "zipped map"):
-        return read_layer(path, part, kind == "zipped map", options)
-    raise PgraspError(f"{path}: holds a whole instance, where a table is expected")
+# Each has a zero byte near its start, so GDAL cannot mistake it for one of its text formats, some
+# of which name further files or addresses to open.
+_SIGNATURES = {
+    rb"SQLite format 3\0": "geopackage",
+    rb"\0\0\x27\x0a": "shapefile",
+    rb"fgb\x03fgb.{0,4}\0": "flatgeobuf",
+    rb"PAR1\x15": "geoparquet",
+    rb"\x89HDF": "hdf5",
+    rb"\xd0\xcf\x11\xe0": "xls",
+}
+# Modules of `layers`, each with a function `read`.
+_MAPS = ("geopackage", "shapefile", "flatgeobuf", "geoparquet", "geojson", "kml", "gml")
+_MAP_SUFFIXES = (".gpkg", ".shp", ".fgb", ".parquet", ".geojson", ".topojson", ".kml", ".gml")
+_XML = re.compile(r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*<(?:[\w.-]+:)?([!\w]+)[\s>]", re.DOTALL)
 
 
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
-
-
-def _kind(path: Path) -> Kind:
-    suffix = path.suffix.lower()
+def kind_of(source: Source) -> str:
+    suffix = source.path.suffix.lower()
     is_run = suffix in (".h5", ".hdf5")
-    start = read_bytes(path, 2**63 if is_run else limits.MAP_BYTES, 2048)
-    if is_run or start.startswith(b"\x89HDF"):
+    start = source.read(2**63 if is_run else limits.MAP_BYTES, 8192)
+    if is_run:
         return "hdf5"
+    for signature, kind in _SIGNATURES.items():
+        if re.match(signature, start, re.DOTALL):
+            return kind
     if start.startswith(b"PK\x03\x04"):
-        return _kind_of_archive(path)
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise PgraspError(f"{path}: an old or encrypted Excel file; save it as plain xlsx or CSV")
-    encoding = guess_encoding(start)
-    text = start.decode(encoding, "ignore")
-    is_json = text.lstrip().startswith("{")
-    if is_json and encoding.startswith(("utf-16", "utf-32")):
-        raise PgraspError(f"{path}: is {encoding} text, but GeoJSON and TopoJSON must be UTF-8")
-    # GDAL gets nothing else, since some of its formats name further files or addresses to open.
-    if start.startswith((_GEOPACKAGE, _SHAPEFILE)) or is_json:
-        return "map"
+        return _kind_of_archive(source)
+    text = start.decode(guess_encoding(start), "ignore")
+    if text.lstrip().startswith(("{", "\x1e{")):
+        return "geojson"
+    if (root := _XML.match(text)) and (markup := _kind_of_markup(source, root[1], text)):
+        return markup
     if suffix in _MAP_SUFFIXES:
-        raise PgraspError(f"{path}: does not begin as a {suffix} file does")
+        raise source.error(f"does not begin as a {suffix} file does")
+    if suffix in (".dbf", ".shx", ".prj"):
+        raise source.error("is a part of a Shapefile; name its .shp file")
     return "maxdp" if looks_like_maxdp(text) else "delimited"
 
 
-def _kind_of_archive(path: Path) -> Kind:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = archive.namelist()
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as error:
-        raise PgraspError(f"{path}: a truncated or damaged zip or xlsx file ({error})") from None
+def open_layer(given: Input, options: Options, what: str, *roles: str) -> Layer:
+    """Any file or frame as a table, with its shapes if it has any. `roles` tell its header."""
+    if frames.is_pandas(given):
+        return frames.read_frame(given, Source(Path(), f"the frame of {what}", options))
+    chosen = (getattr(options, f"{role}_column", None) for role in roles)
+    known = known_names(*roles) | {key(name) for name in chosen if name}
+    if "id" in roles and options.attributes_id_column:
+        known |= {key(options.attributes_id_column)}
+    return _read(Source.of(given, options), known)  # type: ignore[arg-type]
+
+
+def _read(source: Source, known: frozenset[str]) -> Layer:
+    kind = kind_of(source)
+    if kind == "delimited":
+        return Layer(read_delimited(source, known))
+    if kind in ("xlsx", "xls", "ods"):
+        return Layer(read_workbook(source, kind, known))
+    if kind == "zip":
+        return _read_zipped(source)
+    if kind in _MAPS:
+        return import_module(f"pgrasp.read.layers.{kind}").read(source)
+    raise source.error("holds a whole instance, where a table is expected")
+
+
+def _kind_of_archive(source: Source) -> str:
+    with archive.opened(source, limits.MAP_BYTES) as zipped:
+        members = zipped.namelist()
     if "xl/workbook.xml" in members:
-        return "workbook"
-    if "mimetype" in members or "xl/workbook.bin" in members:
-        raise PgraspError(f"{path}: save this spreadsheet as xlsx or CSV")
-    return "zipped map"
+        return "xlsx"
+    if "xl/workbook.bin" in members:
+        raise source.error("is a binary workbook; save it as xlsx or CSV")
+    return "ods" if {"mimetype", "content.xml"} <= set(members) else "zip"
+
+
+def _kind_of_markup(source: Source, root: str, text: str) -> str | None:
+    if root == "kml" or "/kml/2" in text:
+        return "kml"
+    if "opengis.net/gml" in text:
+        return "gml"
+    if source.path.suffix.lower() not in _MAP_SUFFIXES and ("</" in text or "xml" in text):
+        raise source.error("is HTML or XML, but not KML or GML; save its table as xlsx or CSV")
+    return None
+
+
+def _read_zipped(source: Source) -> Layer:
+    """The map is unpacked with its side files, and then treated like any other file."""
+    with archive.opened(source, limits.MAP_BYTES) as zipped, tempfile.TemporaryDirectory() as room:
+        members = {PurePosixPath(name): name for name in zipped.namelist()}
+        maps = {
+            str(member.with_suffix("")): member
+            for member in members
+            if member.suffix.lower() in (*_MAP_SUFFIXES, ".json")
+            and not member.name.startswith("._")
+        }
+        # Of a single map, #NAME may also mean one of its layers.
+        layer = source.part if len(maps) == 1 and source.part not in maps else None
+        chosen = maps[(replace(source, part=None) if layer else source).choose(list(maps), "maps")]
+        for member, name in members.items():
+            if member.with_suffix("") == chosen.with_suffix("") and member.suffix[1:].isalnum():
+                archive.unpack(zipped, name, Path(room, f"map{member.suffix.lower()}"))
+        inner = replace(source, path=Path(room, f"map{chosen.suffix.lower()}"), part=layer)
+        if kind_of(inner) not in _MAPS:
+            raise source.error(f"its file {chosen.name!r} is no map")
+        return _read(inner, frozenset())

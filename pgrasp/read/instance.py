@@ -1,4 +1,4 @@
-"""An instance from files."""
+"""An instance from files or frames."""
 
 from dataclasses import fields, replace
 from typing import Any
@@ -11,58 +11,80 @@ from pgrasp.model.instance import (
     Instance,
     split_limit,
 )
-from pgrasp.read.formats import Source, identify
+from pgrasp.read import frames
+from pgrasp.read.formats import kind_of
 from pgrasp.read.maxdp import read_maxdp
-from pgrasp.read.options import FileName, Options
-from pgrasp.read.shares import read_shares
-from pgrasp.read.units import read_units
+from pgrasp.read.meaning.shares import read_shares
+from pgrasp.read.meaning.stored import with_other_market
+from pgrasp.read.meaning.units import read_units
+from pgrasp.read.meaning.year import with_rules_and_previous
+from pgrasp.read.options import Input, Options
+from pgrasp.read.source import Source
+from pgrasp.system.memory import paused_collection
 
-_FOR_SHARES = ("company_column", "encoding", "decimal", "notes")
+_FOR_ANY_INSTANCE = ("company_column", "weight_column", "encoding", "decimal", "notes")
 
 
 def read_instance(
-    units: FileName,
-    shares: FileName | None = None,
+    units: Input,
+    shares: Input | None = None,
     *,
     tau: float | None = None,
     beta: float | None = None,
     max_splits: int | str | None = None,
+    rules: Input | None = None,
+    previous: Input | None = None,
     **options: Any,
 ) -> Instance:
     """Reads areas and shares. `options` are those of the command line, such as `id_column`.
 
     A tolerance left at None is the one stored in an HDF5 file, or else the paper's.
     """
-    settings, source = Options(**options), identify(units)
-    if source.kind in ("hdf5", "maxdp"):
-        instance = _whole_instance(source, shares, settings)
-    elif shares is None:
-        raise PgraspError(f"{source.path}: holds areas only; give the market shares with --shares")
-    else:
-        areas = read_units(source, settings)
-        instance = Instance(
-            **areas,
-            **read_shares(shares, settings)._asdict(),
-            tau=DEFAULT_TAU,
-            beta=DEFAULT_BETA,
-            max_splits=split_limit(DEFAULT_MAX_SPLITS, len(areas["ids"])),
-            name=source.path.stem,
-            notes=tuple(settings.notes),
-        )
+    settings = Options(**options)
+    source = None if frames.is_pandas(units) else Source.of(units, settings)  # type: ignore[arg-type]
+    with paused_collection():
+        if source and (kind := kind_of(source)) in ("hdf5", "maxdp"):
+            instance = _whole_instance(source, kind, shares)
+        elif shares is None:
+            place = source.name if source else "the frame"
+            raise PgraspError(f"{place}: holds areas only; give the market shares with --shares")
+        else:
+            instance = _from_areas(units, shares, settings)
+        instance = with_rules_and_previous(instance, rules, previous, settings)
     return instance.with_tolerances(tau, beta, max_splits)
 
 
-def _whole_instance(source: Source, shares: FileName | None, options: Options) -> Instance:
+def _from_areas(units: Input, shares: Input, options: Options) -> Instance:
+    market = read_shares(shares, options)
+    about_shares = options.notes.copy()
+    options.notes.clear()
+    areas = read_units(units, options, market.products)
+    options.notes.extend(about_shares)
+    return Instance(
+        **areas,
+        **market._asdict(),
+        tau=DEFAULT_TAU,
+        beta=DEFAULT_BETA,
+        max_splits=split_limit(DEFAULT_MAX_SPLITS, len(areas["ids"])),
+        notes=tuple(options.notes),
+    )
+
+
+def _whole_instance(source: Source, kind: str, shares: Input | None) -> Instance:
+    options = source.options
     for option in fields(options):
-        if option.name not in _FOR_SHARES and getattr(options, option.name) is not None:
+        value = getattr(options, option.name)
+        if option.name not in _FOR_ANY_INSTANCE and value is not None and value is not False:
             flag = option.name.replace("_", "-")
-            raise PgraspError(f"{source.path}: holds a whole instance, so --{flag} does not apply")
-    if source.kind == "maxdp":
-        instance = read_maxdp(source.path)
+            raise source.error(f"holds a whole instance, so --{flag} does not apply")
+    if kind == "maxdp":
+        instance = read_maxdp(source)
     else:
         from pgrasp.store.reader import load_instance
 
         instance = load_instance(source.path)
-    if shares is None:
+    if shares is None and not options.weight_column:
+        options.notes[:0] = instance.notes
         return instance
-    return replace(instance, **read_shares(shares, options)._asdict(), notes=tuple(options.notes))
+    market = None if shares is None else read_shares(shares, options)
+    return replace(with_other_market(instance, market, source), notes=tuple(options.notes))

@@ -3,7 +3,6 @@
 import math
 import re
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +12,8 @@ from pgrasp.model import limits
 from pgrasp.model.arrays import Floats
 from pgrasp.model.errors import PgraspError, naming
 from pgrasp.model.instance import DEFAULT_TAU, Instance
-from pgrasp.read.text import read_text
+from pgrasp.read.source import Source
+from pgrasp.read.tables.text import read_text
 
 _HEADER = re.compile(r"\s*(\d{1,12})\s+(\d{1,12})\s+([A-Za-z]+)\s+\S+\s+\S+\s", re.ASCII)
 _DIMENSIONS = {"weee": 2, "study": 25}
@@ -23,16 +23,16 @@ def looks_like_maxdp(beginning: str) -> bool:
     return bool(_HEADER.match(beginning))
 
 
-def read_maxdp(path: Path) -> Instance:
-    text = read_text(path)
+def read_maxdp(source: Source) -> Instance:
+    text, path = read_text(source), source.name
     header = _HEADER.match(text)
     if header is None or header[3] not in _DIMENSIONS:
         raise PgraspError(
             f"{path}: expected 'n m', then 'weee' or 'study' with a seed and a spread"
         )
     n_areas, n_groups, kind = int(header[1]), int(header[2]), header[3]
-    limits.refuse_above(n_areas, limits.AREAS, "objects", str(path))
-    limits.refuse_above(n_groups, limits.COMPANIES, "groups", str(path))
+    source.refuse_above(n_areas, limits.AREAS, "objects")
+    source.refuse_above(n_groups, limits.COMPANIES, "groups")
     numbers = _numbers(path, text, header.end(), amounts=n_groups + n_areas)
     expected = n_groups + n_areas * (1 + _DIMENSIONS[kind])
     if len(numbers) != expected:
@@ -56,11 +56,11 @@ def read_maxdp(path: Path) -> Instance:
             tau=DEFAULT_TAU,
             beta=math.inf,
             max_splits=0,
-            name=path.stem,
+            name=source.stem,
         )
 
 
-def _numbers(path: Path, text: str, start: int, amounts: int) -> Floats:
+def _numbers(path: str, text: str, start: int, amounts: int) -> Floats:
     """The numbers from `start` on, of which the first `amounts` may not be negative."""
     numbers = np.array([_number(word) for word in text[start:].split()])
     bad = ~(np.abs(numbers) <= limits.MAGNITUDE)

@@ -1,4 +1,4 @@
-"""The loop of rounds. Rank 0 gives the orders, and every rank has a worker that carries them out."""
+"""The loop of rounds. Rank 0 gives the orders, and each rank's worker carries them out."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar

@@ -26,6 +26,7 @@ class Job:
     crew: Crew
     log: Progress
     start: Ints | None = None  # a plan for the climb to begin with, in place of a construction
+    polished: Ints | None = None  # if the climb ends with this plan, a short polish will do
     reserved_seconds: float = 0.0  # of the time limit, for the stages after the climb
     neighbours: Neighbours = field(init=False)
     windows: Windows = field(init=False)

@@ -134,7 +134,6 @@ class Ledger:
             search_seconds=self.clock.elapsed(),
             polish_seconds=polished.seconds if polished else 0.0,
             stop_reason=reason,
-            output=self._writer.path if self._writer else None,
         )
         milestones = {}
         if self.incumbent.owner is not None and not self.causes:
@@ -142,6 +141,7 @@ class Ledger:
             result = self._with_plan(result, next(reversed(milestones.values())).plan)
         if self._writer:
             self._writer.publish(result, self._history, milestones if self._milestones else {})
+            result = replace(result, output=self._writer.path)
         return result
 
     def _with_plan(self, result: Result, plan: Ints) -> Result:

@@ -108,7 +108,7 @@ class _Replanning:
         model = PlanModel.of(windows, cliques, objective_target=target, mip_rel_gap=0.0)
         model.program.charge(model.takes, self._costs(free))
         is_whole = len(free) == len(base)
-        if np.array_equal(*(np.delete(plan, free, axis=0) for plan in (base, self._best.plan))):
+        if not np.delete(base != self._best.plan, free, axis=0).any():
             model.suggest(self._best.plan[free])
         solution = model.program.solve(self._clock.portion(1 if is_whole else 0.3).budget(nodes))
         if is_whole and not solution.infeasible:

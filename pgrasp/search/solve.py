@@ -5,11 +5,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.result import Result
-from pgrasp.parallel.world import World
+from pgrasp.parallel.world import World, world_of
 from pgrasp.search.climb.stage import climb
 from pgrasp.search.crew import Crew
 from pgrasp.search.job import Job
@@ -39,19 +40,21 @@ def solve(
     With an mpi4py communicator, all its ranks call this and get the same result. Only rank 0's
     arguments count, so the others may pass None as the instance.
     """
-    world = World()
-    if comm is not None:
-        from pgrasp.parallel.mpi import MpiWorld
-
-        world = MpiWorld(comm)
+    world = world_of(comm)
     target = Target(None if output is None else Path(output), resume, overwrite)
-    with world.aborting_on_faults():
+    with signals.caught_for_a_caller(target.path, resume), world.aborting_on_faults():
         return solve_in(world, instance, parameters or Parameters(), target, Progress(progress))
 
 
 def solve_in(
-    world: World, instance: Instance | None, parameters: Parameters, target: Target, log: Progress
+    world: World,
+    instance: Instance | None,
+    parameters: Parameters,
+    target: Target,
+    log: Progress,
+    polished: Ints | None = None,
 ) -> Result:
+    """`polished` is a finished plan for like limits, to go on from."""
     crew, parameters = Crew(world), parameters.with_defaults()
 
     def script() -> Result:
@@ -59,7 +62,7 @@ def solve_in(
             ledger = _open_ledger(world, instance, parameters, target, open_files)
             if ledger.iterations:
                 log.say(f"Resuming after {ledger.iterations:,} iterations.")
-            return _run_stages(Job(parameters, ledger, crew, log))
+            return _run_stages(Job(parameters, ledger, crew, log, polished, polished))
 
     with signals.caught():
         return crew.run(script)

@@ -1,12 +1,14 @@
 """Compiles or loads the kernels before the clock starts, by solving a toy problem."""
 
-import gc
+import json
+import platform
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -25,30 +27,67 @@ from pgrasp.search.crew import Crew
 from pgrasp.search.polish.annealer import Setup
 from pgrasp.search.polish.annealing import Annealing, make_prices
 from pgrasp.search.polish.patches import no_patches
+from pgrasp.system import imports
+from pgrasp.system.memory import paused_collection
 
 _BLAS = "scipy.linalg.cython_blas"
+_INVENTORY = "complete"
 _loaded: set[str] = set()
 
 
 def warm_up(crew: Crew, *families: str) -> None:
-    """Rank 0 compiles while the others wait, and then all load "tabu", "paper" or "anneal"."""
-    _compile_once()
+    """Has all ranks load "tabu", "paper" or "anneal". For each empty cache, one compiles first."""
+    # Nodes of one CPU type may share a cache. If that did not help, each node fills its own.
+    for by_host in (False, True):
+        lacking = crew.everywhere(partial(_load_if_cached, families))
+        if not any(lacking):
+            return
+        caches = [
+            (lack if by_host else lack[1:], rank) for rank, lack in enumerate(lacking) if lack
+        ]
+        crew.everywhere(partial(_compile_on, set(dict(reversed(caches)).values())))
     crew.everywhere(partial(_load, families))
 
 
-def _compile_once() -> None:
+def load_early(*families: str) -> None:
+    """For a rank that would otherwise wait while rank 0 reads."""
+    _load_if_cached(families, None)
+
+
+def _load_if_cached(families: tuple[str, ...], _: World | None) -> tuple[str, str] | None:
+    """Otherwise returns the host and the cache that it lacks."""
     folder = cache_folder()
-    if _loaded or (folder and (folder / "complete").exists()):
+    if not (_loaded or (folder and _is_complete(folder))):
+        return platform.node(), str(folder)
+    _load(families)
+    return None
+
+
+def _is_complete(folder: Path) -> bool:
+    try:
+        sizes = json.loads((folder / _INVENTORY).read_text())
+        return all((folder / name).stat().st_size >= size for name, size in sizes.items())
+    except (OSError, ValueError):
+        return False
+
+
+def _compile_on(ranks: set[int], world: World) -> None:
+    if world.rank not in ranks:
         return
+    folder = cache_folder()
+    place = f" on {platform.node()}" if world.rank else ""
     again = "This happens once." if folder else "No cache folder is writable: set NUMBA_CACHE_DIR."
-    print(f"Compiling the kernels. {again}", file=sys.stderr, flush=True)
+    print(f"Compiling the kernels{place}. {again}", file=sys.stderr, flush=True)
     started = time.perf_counter()
     with _sparing_numba_work(), _helper_compiling_the_rest() if folder else nullcontext():
         TabuMethod(*_toy(), Parameters()).load_climb()
     _load(tuple(_FAMILIES))
     if folder:
         with suppress(OSError):
-            (folder / "complete").touch()
+            sizes = {
+                str(one.relative_to(folder)): one.stat().st_size for one in folder.rglob("*.nb?")
+            }
+            (folder / _INVENTORY).write_text(json.dumps(sizes))
     print(f"Compiled in {time.perf_counter() - started:.0f} s.", file=sys.stderr, flush=True)
 
 
@@ -72,17 +111,12 @@ def _sparing_numba_work() -> Iterator[None]:
 
     They are garbage collection over its many objects, and its probe for SciPy's BLAS.
     """
-    collecting = gc.isenabled()
-    gc.disable()
-    hidden = _BLAS not in sys.modules
-    sys.modules.setdefault(_BLAS, None)  # type: ignore[arg-type]
+    imports.hide(_BLAS)
     try:
-        yield
+        with paused_collection():
+            yield
     finally:
-        if hidden:
-            del sys.modules[_BLAS]
-        if collecting:
-            gc.enable()
+        imports.reveal(_BLAS)
 
 
 def _load(families: tuple[str, ...], _: World | None = None) -> None:

@@ -4,10 +4,11 @@ Each version is written under a hidden name and renamed into place. To spare a l
 being copied every time, the version before the last is kept, brought up to date and used again.
 """
 
-import fcntl
 import io
 import os
+import secrets
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,8 +16,9 @@ from typing import Any, BinaryIO
 
 import h5py
 
+from pgrasp.model.errors import PgraspError
 from pgrasp.store.schema import LIBRARY_VERSIONS
-from pgrasp.system import files
+from pgrasp.system import files, host
 
 # Below this size a copy is cheap, and it never disturbs a reader who takes no lock.
 _COPY_UP_TO_BYTES = 16_000_000
@@ -24,7 +26,7 @@ _COPY_UP_TO_BYTES = 16_000_000
 
 class Publisher:
     def __init__(self, path: Path, continued: bool = False) -> None:
-        self._path = path
+        self.path = path
         # Held open, so that this job goes on from its own file whatever happens to the name.
         self._current: BinaryIO | None = path.open("rb") if continued else None
         self._spare: Path | None = None
@@ -32,23 +34,36 @@ class Publisher:
     @contextmanager
     def next_version(self) -> Iterator[h5py.File]:
         """Yields the last version or the one before it, or an empty file at first."""
-        with files.explaining_write_errors(self._path):
-            draft = self._take_spare() or files.draft_name(self._path)
+        with files.explaining_write_errors(self.path):
+            draft = self._take_spare() or files.draft_name(self.path)
             try:
                 with _editing(draft, self._current) as file:
                     yield file
-                published = draft.open("rb")
                 self._keep_as_spare()
                 self._close_current()
-                self._current = published
-                files.put_in_place(draft, self._path)
+                self._publish(draft)
             finally:
                 draft.unlink(missing_ok=True)
 
     def close(self) -> None:
         self._close_current()
         if self._spare:
-            self._spare.unlink(missing_ok=True)
+            with suppress(OSError):
+                self._spare.unlink()
+
+    def _publish(self, draft: Path) -> None:
+        size = draft.stat().st_size
+        try:
+            files.put_in_place(draft, self.path)
+        except PermissionError:
+            blocked = self.path
+            self.path = blocked.with_stem(f"{blocked.stem}-{secrets.token_hex(2)}")
+            files.put_in_place(draft, self.path)
+            print(f"{blocked} is open elsewhere, so this goes to {self.path}", file=sys.stderr)
+        # Opened only now, since Windows renames no open file.
+        self._current = self.path.open("rb")
+        if os.fstat(self._current.fileno()).st_size != size:
+            raise PgraspError(f"{self.path}: another pgrasp job is writing to it")
 
     def _close_current(self) -> None:
         if self._current:
@@ -59,9 +74,9 @@ class Publisher:
             self._current
             and (status := os.fstat(self._current.fileno())).st_size > _COPY_UP_TO_BYTES
         ):
-            spare = files.draft_name(self._path)
+            spare = files.draft_name(self.path)
             with suppress(OSError):
-                spare.hardlink_to(self._path.resolve())
+                spare.hardlink_to(self.path.resolve())
                 self._spare = spare
                 if not os.path.samestat(status, spare.stat()):
                     self._spare = None
@@ -73,10 +88,10 @@ class Publisher:
         if spare is None:
             return None
         with suppress(OSError), spare.open("r+b") as stream:
-            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            if spare.stat().st_nlink == 1:
+            if host.try_lock(stream.fileno()) == "held" and spare.stat().st_nlink == 1:
                 return spare
-        spare.unlink(missing_ok=True)
+        with suppress(OSError):
+            spare.unlink()
         return None
 
 

@@ -17,6 +17,7 @@ from pgrasp.model.result import Milestone, Result, Run
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.store import schema
 from pgrasp.store.manifest import Manifest
+from pgrasp.system import host
 
 
 class Outline(NamedTuple):
@@ -77,11 +78,13 @@ def load_manifest(path: Path) -> Manifest:
 @contextmanager
 def _opened(path: Path, wanted: schema.Content) -> Iterator[h5py.File]:
     try:
-        path.open("rb").close()
+        stream = path.open("rb")
     except OSError as error:
         raise PgraspError(f"{path}: {error.strerror}") from None
     try:
-        with h5py.File(path, "r", locking="best-effort") as file:
+        # Through Python, since HDF5 itself gives up on a file system whose locks fail.
+        host.try_lock(stream.fileno(), shared=True)
+        with stream, h5py.File(stream, "r") as file:
             schema.check_format(file, path, wanted)
             yield file
     except PgraspError:

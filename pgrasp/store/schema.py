@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -38,6 +39,8 @@ _GROUP_OF = {"a run": "result", "an instance": "instance", "a study": "study"}
 
 
 def check_format(file: h5py.File, path: Path, wanted: Content) -> None:
+    if name := file.visititems_links(partial(_points_outside, file)):
+        raise PgraspError(f"{path}: its part {name!r} lies in another file, which is not opened")
     marker = file.attrs.get("format")
     if not isinstance(marker, str) or marker != FORMAT:
         raise PgraspError(f"{path}: an HDF5 file, but not one that pgrasp wrote")
@@ -47,6 +50,14 @@ def check_format(file: h5py.File, path: Path, wanted: Content) -> None:
     if _GROUP_OF[wanted] not in file:
         held = next((content for content, group in _GROUP_OF.items() if group in file), "nothing")
         raise PgraspError(f"{path}: holds {held}, not {wanted}")
+
+
+def _points_outside(file: h5py.File, name: str, link: object) -> str | None:
+    if isinstance(link, h5py.HardLink):
+        part = file[name]
+        if not (isinstance(part, h5py.Dataset) and (part.external or part.is_virtual)):
+            return None
+    return name
 
 
 def write_manifest(file: h5py.File, manifest: Manifest) -> None:
@@ -117,7 +128,9 @@ def write_settings(file: h5py.File, parameters: Parameters, provenance: dict[str
 
 
 def read_parameters(file: h5py.File) -> Parameters:
-    return Parameters(**{"polish": False} | _attributes(file["parameters"]))  # format 1 had none
+    stored = _attributes(file["parameters"])
+    stored.setdefault("polish", False)  # format 1 had none
+    return Parameters(**stored)
 
 
 def read_provenance(file: h5py.File) -> dict[str, Any]:
@@ -152,9 +165,8 @@ def write_result(file: h5py.File, result: Result) -> None:
     _put_record(group, "certificate", result.certificate)
     if result.relaxed:
         *texts, old, new = zip(*result.relaxed, strict=True)
-        columns = zip(Widening._fields, [*texts, np.array(old), np.array(new)], strict=True)
-        for name, values in columns:
-            _put(group.require_group("relaxed"), name, values)
+        columns: list[Any] = [*texts, np.array(old), np.array(new)]
+        _put_record(group, "relaxed", Widening(*columns))
 
 
 def read_result(file: h5py.File, path: Path) -> Result:
@@ -195,7 +207,9 @@ def read_milestones(file: h5py.File) -> dict[str, Milestone]:
     }
 
 
-def _put_record(parent: h5py.Group, name: str, record: Cover | Previous | Rules | None) -> None:
+def _put_record(
+    parent: h5py.Group, name: str, record: Cover | Previous | Rules | Widening | None
+) -> None:
     for field, values in record._asdict().items() if record else ():
         _put(parent.require_group(name), field, values)
 

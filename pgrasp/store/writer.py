@@ -34,13 +34,17 @@ class RunWriter:
         provenance: dict[str, Any],
         resumed: Run | None,
     ) -> None:
-        self.path, self.resumed = path, resumed
+        self.resumed = resumed
         self.milestones = load_milestones(path, instance) if resumed else {}
         self._instance, self._parameters, self._provenance = instance, parameters, provenance
         self._publisher = Publisher(path, continued=resumed is not None)
         self._has_instance = resumed is not None
         self._saved_last = np.zeros(0, TRACE_ROW)
         self._unsaved: list[Array] = []
+
+    @property
+    def path(self) -> Path:
+        return self._publisher.path
 
     def add_trace(self, rows: Array) -> None:
         self._unsaved.append(rows)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
+from pgrasp.model.result import Result
 from pgrasp.model.wording import length
 from pgrasp.parallel.world import World
 from pgrasp.search.progress import Progress
@@ -81,7 +82,9 @@ def _pending(study: Study, log: Progress) -> Iterator[_Task]:
         if number % shards != shard:
             continue
         path = entry.path(study.output)
-        if not study.overwrite and _is_finished(path, prints[number], parameters.with_defaults()):
+        if not study.overwrite and finished_result(
+            path, prints[number], parameters.with_defaults()
+        ):
             skipped += 1
             continue
         with explaining_write_errors(path.parent):
@@ -108,12 +111,12 @@ def _announce(manifest: Manifest, folder: Path) -> None:
         save_manifest(Manifest(manifest.experiment, entries), path)
 
 
-def _is_finished(path: Path, fingerprint: str, parameters: Parameters) -> bool:
+def finished_result(path: Path, fingerprint: str, parameters: Parameters) -> Result | None:
     from pgrasp.store.reader import load_outline
 
     if not path.exists():
-        return False
+        return None
     # Anything else goes to the resuming run, which continues it or says why it cannot.
     stored = load_outline(path)
     same = (stored.fingerprint, stored.parameters) == (fingerprint, parameters)
-    return same and stored.result.finished
+    return stored.result if same and stored.result.finished else None

@@ -9,8 +9,8 @@ from pgrasp.generate.recipe import generate_study
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
 from pgrasp.read.instance import read_instance
+from pgrasp.read.meaning.shares import read_shares
 from pgrasp.read.options import Options
-from pgrasp.read.shares import read_shares
 
 _SHARES_NAME = re.compile(r"(.+)-m\d+\.csv")
 _UNITS_SUFFIXES = (".gpkg", ".geojson", ".topojson", ".shp", ".zip", ".xlsx", ".csv")

@@ -1,1 +1,1 @@
-"""Files, locks and signals. It imports nothing of pgrasp but the errors."""
+"""Files, locks, signals and the host. It imports nothing of pgrasp but the errors."""

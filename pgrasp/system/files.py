@@ -1,15 +1,17 @@
 """Files that appear whole or not at all, and the lock that gives an output to one job."""
 
-import errno
-import fcntl
 import glob
 import os
 import secrets
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pgrasp.model.errors import PgraspError
+from pgrasp.system import host
+
+_PAUSES_FOR_AN_OPEN_FILE = (0.05, 0.2, 0.5)
 
 
 @contextmanager
@@ -18,6 +20,8 @@ def explaining_write_errors(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         kept = "; the file there is as it was last saved" if os.path.isfile(path) else ""  # noqa: PTH113
+        if kept and isinstance(error, PermissionError):
+            kept += ". If another program has it open, close it there"
         raise PgraspError(f"{path}: cannot be written: {error.strerror or error}{kept}") from None
 
 
@@ -40,10 +44,18 @@ def draft_name(path: Path) -> Path:
 
 
 def put_in_place(draft: Path, path: Path) -> None:
-    _sync(draft)
-    draft.replace(path.resolve())
+    """On Windows an open file cannot be replaced, and a virus scanner opens every new one."""
+    _sync(draft, os.O_RDWR)
+    for pause in (*_PAUSES_FOR_AN_OPEN_FILE, None):
+        try:
+            draft.replace(path.resolve())
+            break
+        except PermissionError:
+            if pause is None:
+                raise
+            time.sleep(pause)
     with suppress(OSError):  # not every file system can sync a folder
-        _sync(draft.parent)
+        _sync(draft.parent, os.O_RDONLY)
 
 
 @contextmanager
@@ -74,22 +86,24 @@ def locked(path: Path) -> Iterator[None]:
                     leftover.unlink()
         yield
     finally:
-        with suppress(OSError):
+        try:
             lock.unlink()
-        os.close(descriptor)
+        except OSError:  # Windows removes no open file
+            os.close(descriptor)
+            with suppress(OSError):
+                lock.unlink()
+        else:
+            os.close(descriptor)
 
 
 def _acquire(lock: Path, path: Path) -> tuple[int, bool]:
     while True:
         descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            if error.errno not in (errno.EAGAIN, errno.EACCES):
-                # No locks here. Each job still publishes only whole files of its own.
-                return descriptor, False
+        if (state := host.try_lock(descriptor)) == "unsupported":
+            return descriptor, False  # each job still publishes only whole files of its own
+        if state == "busy":
             os.close(descriptor)
-            raise PgraspError(f"{path}: another pgrasp job is writing to it") from None
+            raise PgraspError(f"{path}: another pgrasp job is writing to it")
         # The previous holder may have removed the file that was just locked.
         with suppress(FileNotFoundError):
             if os.path.samestat(os.fstat(descriptor), lock.stat()):
@@ -101,8 +115,8 @@ def _draft_prefix(path: Path) -> str:
     return f".{path.name[:200]}.draft-"
 
 
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+def _sync(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
     try:
         os.fsync(descriptor)
     finally:

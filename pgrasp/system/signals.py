@@ -1,12 +1,18 @@
 """Turns SIGINT, SIGTERM and SIGUSR1 into a request to stop at the next safe point."""
 
+import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
+from pgrasp.system import host
+
+_SECONDS_FOR_A_WORKER_TO_ANSWER = 1.0
 _received: list[int] = []
+_terminated: list[Path | None] = []  # the output of a run that SIGTERM ended
 
 
 def stop_requested() -> bool:
@@ -14,19 +20,58 @@ def stop_requested() -> bool:
 
 
 @contextmanager
-def caught() -> Iterator[None]:
-    """May be nested: the outermost use owns the handlers."""
+def caught() -> Iterator[list[int]]:
+    """May be nested: the outermost use owns the handlers, and its list gets the signals."""
     in_main_thread = threading.current_thread() is threading.main_thread()
-    if not in_main_thread or signal.getsignal(signal.SIGUSR1) is _note:
-        yield
+    numbers: list[int] = []
+    if not in_main_thread or signal.getsignal(signal.SIGTERM) is _note:
+        yield numbers
         return
-    former = {number: signal.signal(number, _note) for number in _SIGNALS}
+    former = {number: signal.signal(number, _note) for number in host.stop_signals()}
     try:
-        yield
+        yield numbers
     finally:
         for number, handler in former.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        numbers += _received
         _received.clear()
+
+
+@contextmanager
+def caught_for_a_caller(output: Path | None, resume: bool) -> Iterator[None]:
+    """For a run inside someone's program, which SIGTERM was meant to end.
+
+    The program still gets its result. It ends when it starts another run, unless that resumes
+    this one. A worker of `multiprocessing` ends soon in any case, since its parent waits for that.
+    """
+    if _terminated and not (resume and _terminated == [output]):
+        _terminate()
+    _terminated.clear()
+    numbers: list[int] = []
+    try:
+        with caught() as numbers:
+            yield
+    finally:
+        if signal.SIGTERM in numbers:
+            _pass_on_termination(output)
+
+
+def _pass_on_termination(output: Path | None) -> None:
+    if signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        signal.raise_signal(signal.SIGTERM)  # for the program's own handler
+        return
+    _terminated.append(output)
+    if (processes := sys.modules.get("multiprocessing")) and processes.parent_process():
+        timer = threading.Timer(_SECONDS_FOR_A_WORKER_TO_ANSWER, _terminate)
+        timer.daemon = True
+        timer.start()
+
+
+def _terminate() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(Exception):
+            stream.flush()
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
 def _note(number: int, _frame: object) -> None:

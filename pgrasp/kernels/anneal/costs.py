@@ -106,7 +106,7 @@ def curve_of_patches(patches: Patches, prices: Prices, trade: Trade, count: int)
                     patch = patches.patch[slot]
                     part += patches.weight[patch] * trade.through[patch] * trade.through[patch]
                     trade.through[patch] = 0
-                last += 2 * part
+                last += 2 * float(part)
         cost += last
     return cost
 

@@ -28,7 +28,8 @@ def make_patches(distances: Distances, order: Ints, size: Array) -> Patches:
     place = np.empty(n_areas, np.uint32)
     place[order] = np.arange(n_areas)
     squares = (size**2).mean(axis=1)
-    members, weights = [], []
+    members: list[Ints] = []
+    weights = []
     layers = _LAYERS if n_areas > _SMALL_MAP else _LAYERS_OF_SMALL_MAPS
     for count, depth in layers.items():
         if 2 * count > n_areas:

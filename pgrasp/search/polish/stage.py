@@ -40,7 +40,8 @@ def polish(job: Job) -> None:
         most[TOUCHING] = NO_LIMIT
     annealing, place = Annealing(job.crew, setup, most), np.argsort(order)
     schedule = _Schedule(job, clock)
-    for number in range(done.rounds, tuning.ROUNDS):
+    is_polished = job.polished is not None and np.array_equal(job.polished, start)
+    for number in range(max(done.rounds, is_polished * tuning.TOUCH_UP_FROM), tuning.ROUNDS):
         if job.crew.signalled:
             ledger.stop_reason = "signal"
             break

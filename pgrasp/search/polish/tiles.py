@@ -11,7 +11,7 @@ def cut(positions: Floats, tile: int, tiles: int, seed: tuple[int, ...]) -> tupl
     areas, first, last = np.arange(len(positions)), 0, tiles
     while last - first > 1:
         middle = (first + last) // 2
-        direction = np.random.default_rng([*seed, first, last]).normal(size=positions.shape[1])
+        direction = np.random.default_rng([*seed, first, last]).normal(size=positions.shape[1:])
         # Not by BLAS, whose rounding may differ from one node to another.
         along = sum(step * axis[areas] for step, axis in zip(direction, positions.T, strict=True))
         count = len(areas) * (middle - first) // (last - first)

@@ -8,6 +8,7 @@ MISSED_AREA = 0.6  # at least, for the square of its miss in average areas
 MISSED_COUNT = 0.02  # for the square of its miss in a quality class
 
 ROUNDS = 50
+TOUCH_UP_FROM = 35  # the first round for a plan that was polished for other limits
 HOT = 3.0
 COLD = 0.1
 # A small company's share would freeze a hot plan, so a missed area costs at most this at first.

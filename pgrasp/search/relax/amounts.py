@@ -63,7 +63,7 @@ def _solved(windows: Windows, start: Ints, clock: Clock) -> Ints | None:
 def _free_areas(windows: Windows, plan: Ints, misses: Floats, rng: np.random.Generator) -> Ints:
     """The lightest areas, some of the companies in trouble, and others at random."""
     urgency = rng.random(len(plan))
-    in_trouble = np.flatnonzero(misses.any(axis=(1, 2))[plan[:, 0]])
+    in_trouble = np.flatnonzero(misses.sum(axis=(1, 2))[plan[:, 0]])
     urgency[rng.permutation(in_trouble)[: _FREE_AREAS // 2]] = 2
     urgency[np.argsort(windows.weights[:, 0], kind="stable")[: _FREE_AREAS // 8]] = 2
     return np.sort(np.argsort(-urgency, kind="stable")[:_FREE_AREAS])

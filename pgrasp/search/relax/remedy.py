@@ -35,7 +35,7 @@ def advise(job: Job) -> None:
 
 
 def sufficient_options(instance: Instance, clock: Clock) -> str | None:
-    """They are those of a plan that was found. None if it gave areas to a company without a share."""
+    """Those of a plan that was found. None if it gave areas to a company without a share."""
     unlimited = instance.with_tolerances(max_splits=instance.n_areas)
     beta = _least(unlimited.with_tolerances(tau=_LOOSEST), "beta")
     tau = _least(unlimited.with_tolerances(beta=beta), "tau")

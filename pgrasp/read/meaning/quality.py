@@ -7,8 +7,8 @@ import numpy as np
 from pgrasp.model import limits
 from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import PgraspError
-from pgrasp.read.names import MISSING
-from pgrasp.read.numbers import parse_small
+from pgrasp.read.tables.names import MISSING
+from pgrasp.read.tables.numbers import parse_small
 
 _WORDS = {
     "1": ("good", "gut"),
@@ -34,7 +34,7 @@ def classify(
     labels = {text: label or text.casefold() for text, label in label_of.items()}
     classes = sorted(set(labels.values()), key=lambda label: (len(label), label))
     index_of = {text: classes.index(label) for text, label in labels.items()}
-    return np.array([index_of[text] for text in texts], np.int64), tuple(classes)
+    return np.fromiter(map(index_of.__getitem__, texts), np.int64, len(texts)), tuple(classes)
 
 
 def _usual_label(text: str) -> str | None:

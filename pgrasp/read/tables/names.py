@@ -1,14 +1,15 @@
-"""The column names that pgrasp recognises, in English and German."""
+"""The words that pgrasp recognises in tables, in English and German."""
 
 import re
 import unicodedata
 
-# For each role, groups of names from the most to the least telling.
+# For each role, groups of column names from the most to the least telling.
 _NAMES = {
     "id": (
         "id areaid unitid gebietid gebietsid",
         "plz plz5 postcode postleitzahl postalcode zip zipcode",
         "code kennung nummer nr gebietsnummer schluessel",
+        "geoid fips ags nutsid schluesselnummer gemeindeschluessel",
     ),
     "households": (
         "households household haushalte haushalt hh anzahlhaushalte numberofhouseholds",
@@ -21,8 +22,11 @@ _NAMES = {
     ),
     "x": ("x xcoord xcoordinate xkoordinate easting rechtswert ostwert",),
     "y": ("y ycoord ycoordinate ykoordinate northing hochwert nordwert",),
-    "lon": ("lon lng long longitude laengengrad langengrad laenge geografischelaenge",),
-    "lat": ("lat latitude breitengrad breite geografischebreite",),
+    "lon": (
+        "lon lng long longitude laengengrad langengrad laenge geografischelaenge",
+        "intptlong intptlon",
+    ),
+    "lat": ("lat latitude breitengrad breite geografischebreite", "intptlat"),
     "company": (
         "company companies corporation unternehmen firma hersteller producer manufacturer",
         "name companyname firmenname",
@@ -30,28 +34,46 @@ _NAMES = {
     "from": ("from origin source von start",),
     "to": ("to destination target nach ziel",),
     "distance": ("distance length entfernung distanz abstand",),
+    "product": ("product produkt fraction fraktion",),
+    "rule": ("rule regel",),
 }
 NAMES = {role: [frozenset(group.split()) for group in groups] for role, groups in _NAMES.items()}
-TOTALS = frozenset(("total", "totals", "sum", "summe", "gesamt", "insgesamt"))
+TOTAL = (
+    r"(?:grand ?|sub-? ?)?totals?|sum|overall|(?:gesamt|zwischen|teil)?(?:summe|ergebnis)"
+    r"|(?:ins)?gesamt|zusammen"
+)
 REMARKS = frozenset(
     ("remark", "remarks", "comment", "comments", "note", "notes", "bemerkung", "kommentar")
 )
-MISSING = frozenset(("", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "-", "?"))
+DASHES = frozenset("-–—−")
+# What programs and statistical offices write where they have no value.
+MISSING = DASHES | {
+    "", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "nat", "null", "none", "k.a.", "k. a.",
+    "?", ".", "..", "...", "…", ":", "/", "--",
+}  # fmt: skip
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_BLANKS = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\ufeff"
+_BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]$")
+_FOOTNOTE_MARK = re.compile(r"^([^(]*?)\s*\d\)$|[¹²³⁴⁵⁶⁷⁸⁹]+⁾?$")
 
 
 def clean(text: str) -> str:
     """Text without the differences that nobody can see."""
-    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text).strip(_BLANKS)
+    if text.isascii():
+        return text.strip()
+    whole = text.encode(errors="replace").decode()  # JSON may hold half a character
+    return unicodedata.normalize("NFC", whole).strip(_BLANKS)
 
 
-_BLANKS = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\ufeff"
+def spelling(name: str) -> str:
+    """A column name without its case, punctuation and footnote mark."""
+    bare = _FOOTNOTE_MARK.sub(r"\1", clean(name)[:300])
+    return re.sub(r"[\W_]+", "", bare.casefold().translate(_UMLAUTS))
 
 
 def key(name: str) -> str:
-    """A column name without its case, punctuation and bracketed unit."""
-    bare = re.sub(r"[(\[][^()\[\]]*[)\]]$", "", clean(name))
-    return re.sub(r"[\W_]+", "", bare.casefold().translate(_UMLAUTS))
+    """The spelling without a bracketed unit."""
+    return spelling(_BRACKETED.sub("", clean(name)[:300]))
 
 
 def known_names(*roles: str) -> frozenset[str]:

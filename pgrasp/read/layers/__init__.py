@@ -1,0 +1,1 @@
+"""From map files to shapes with a table of attributes."""

@@ -1,0 +1,60 @@
+"""What every reader gives: a table, and for a map a shape for each of its rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pgrasp.model import limits
+from pgrasp.model.arrays import Array
+from pgrasp.read.source import Source
+from pgrasp.read.tables.table import Table, as_column, table_of
+
+_POINT = np.dtype([("start", "S5"), ("place", "<f8", 2)])
+
+
+@dataclass
+class Layer:
+    table: Table
+    shapes: Array | None = None  # shapely geometries, or [row, axis] coordinates of points
+    crs: str | None = None
+    is_lonlat_by_custom: bool = False  # where no CRS is declared, as in GeoJSON
+    is_from_wkt: bool = False
+
+    def keep_rows(self, rows: Array) -> None:
+        self.table.keep_rows(rows)
+        self.shapes = None if self.shapes is None else self.shapes[rows]
+
+
+def table_of_records(source: Source, records: list[dict[str, Any]]) -> Table:
+    """Nested values get columns named like "census.population"."""
+    source.refuse_above(len(records), limits.AREAS, "features")
+    flat = [
+        dict(_flattened(record)) if dict in map(type, record.values()) else record
+        for record in records
+    ]
+    names = dict.fromkeys(name for record in flat for name in record)
+    source.refuse_above(len(flat) * len(names), 4 * limits.TABLE_CELLS, "cells")
+    columns = ((name, as_column([record.get(name) for record in flat])) for name in names)
+    return table_of(source, columns, len(flat))
+
+
+def from_wkb(blobs: Array) -> Array:
+    """Plain points are taken as coordinates, which is far quicker than making shapes of them."""
+    if all(blob is not None and len(blob) == _POINT.itemsize for blob in blobs):
+        points = np.frombuffer(b"".join(blobs), _POINT)
+        if (points["start"] == b"\1\1").all():
+            return points["place"].copy()
+    import shapely
+
+    with np.errstate(invalid="ignore"):
+        return shapely.from_wkb(blobs, on_invalid="fix")
+
+
+def _flattened(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in record.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value

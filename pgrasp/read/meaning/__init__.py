@@ -1,0 +1,1 @@
+"""From tables to areas, shares, plans, rules and distances, whatever the format was."""

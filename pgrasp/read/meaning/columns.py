@@ -1,0 +1,134 @@
+"""Which column plays which role, and what to say where none clearly does."""
+
+import difflib
+import re
+import shlex
+from itertools import chain
+
+from pgrasp.model.errors import PgraspError, some
+from pgrasp.read.tables.names import NAMES, key, spelling
+from pgrasp.read.tables.numbers import is_number
+from pgrasp.read.tables.table import Table
+
+_RATE = re.compile(
+    r"%|‰|/\s*(?:km|m\b|m[2²]|ha\b|sq|mi|qkm|1[.,\s]?00)|dens|dicht|percent|prozent|quote|anteil"
+    r"|(?<![a-z])(?:per|pro|je|pct|rate|ratio|share|growth|change|avg|average|mean|median)(?![a-z])",
+    re.IGNORECASE,
+)
+_YEAR = re.compile(r"\d{2,8}$")
+# Parts of names that make a column worth suggesting.
+_HINTS = {
+    "id": r"id$|^id|code|plz|zip|key|schluessel|fips|tract|^a?rs$|^ags|nuts|^nr|nummer",
+    "households": r"pop|^hh|^hu\d|haus|house|einw|^ew|bev|inhab|weight|gewicht|tonn|total|gesamt",
+    "quality": r"qual|guete|class|klasse|grade",
+    "x": r"^x|x$|east|ost|rechts",
+    "y": r"^y|y$|north|nord|hoch",
+    "lon": r"lon|lng|laeng",
+    "lat": r"lat|breit",
+}
+_NOUNS = {"id": "id", "lon": "longitude", "lat": "latitude"}
+_MOST_LISTED = 12
+
+
+def find(table: Table, role: str, chosen: str | None = None, option: str = "") -> str | None:
+    """The column that the user chose for a role, or else the one with a usual name for it."""
+    if chosen is not None:
+        return table.named(chosen)
+    columns = [
+        column
+        for column in table.columns
+        if not (role == "households" and is_rate(table, column))
+        and not (role == "id" and column == table.feature_ids)
+    ]
+    dated: list[str] = []
+    for rank, names in enumerate(NAMES[role]):
+        if role == "id" and _feature_ids_outrank(table, rank):
+            return table.feature_ids
+        exact = [column for column in columns if _has_name(table, column, names)]
+        # "Population" is the plain one beside "Population 2011", but "Population (2021)" is not.
+        is_plain = len(exact) == 1 and key(exact[0]) == spelling(exact[0])
+        if role in ("households", "quality") and not is_plain:
+            dated += [
+                column
+                for column in columns
+                if column not in exact and _YEAR.sub("", key(column)) in names
+            ]
+        if exact:
+            return _only(table, role, exact + dated, option)
+    if dated:
+        return _only(table, role, dated, option)
+    return table.feature_ids if role == "id" else None
+
+
+def require(table: Table, role: str, chosen: str | None = None, option: str = "") -> str:
+    if column := find(table, role, chosen, option):
+        return column
+    option, best = option or f"--{role}-column", likely(table, role, chosen)
+    others = [column for column in table.columns if column not in best]
+    wanted = f"column {chosen!r}" if chosen else f"column for the {_NOUNS.get(role, role)}"
+    option += "" if option.endswith("=") else " "
+    if not best:
+        among = some(others, _MOST_LISTED) or "no columns"
+        raise table.source.error(f"no {wanted} among {among}; add {option}NAME")
+    rest = f" The others are {some(others, _MOST_LISTED // 2)}." if others else ""
+    raise table.source.error(
+        f"no {wanted}. Likely: {some(best, 30)}. "
+        f"{'Use' if chosen else 'Add'} {option}{shlex.quote(best[0])}, or name another.{rest}"
+    )
+
+
+def likely(table: Table, role: str, chosen: str | None = None) -> list[str]:
+    """Columns named much like the chosen one, then those whose name and cells suit the role."""
+    spelled = {spelling(column): column for column in table.columns}
+    near = difflib.get_close_matches(spelling(chosen or ""), spelled, cutoff=0.7) if chosen else []
+    hinted = [
+        column
+        for column in table.columns
+        if any(re.search(_HINTS.get(role, "$^"), key(label)) for label in table.labels(column))
+        and _suits(table, column, role)
+    ]
+    return list(dict.fromkeys(chain(map(spelled.__getitem__, near), hinted)))
+
+
+def is_rate(table: Table, column: str) -> bool:
+    is_percentage = any(str(cell).endswith("%") for cell in table.columns[column][:5])
+    return is_percentage or any(map(_RATE.search, table.labels(column)))
+
+
+def _has_name(table: Table, column: str, names: frozenset[str]) -> bool:
+    if table.is_cut(column) and (start := key(column)):
+        return any(name.startswith(start) for name in names)
+    return any(key(label) in names for label in table.labels(column))
+
+
+def _only(table: Table, role: str, found: list[str], option: str) -> str:
+    if len(found) > 1:
+        raise PgraspError(
+            f"{table.source.name}: the columns {some(found, 30)} could each be the {role}; "
+            f"choose one, as in {option or f'--{role}-column'} {shlex.quote(found[0])}"
+        )
+    return found[0]
+
+
+def _feature_ids_outrank(table: Table, rank: int) -> bool:
+    """Programs number the features, as 7 or "feature_7". Ids of another kind are the user's own."""
+    if table.feature_ids is None or rank not in (1, 2):
+        return False
+    cells = table.cells(table.feature_ids)
+    if "" in cells or not isinstance(cells[0], str):
+        return False
+    stems = [text.rstrip("0123456789") for text in map(str, cells)]
+    numbers = [str(cell)[len(stem) :] for cell, stem in zip(cells, stems, strict=True)]
+    if len(set(stems)) > 1 or "" in numbers:
+        return True
+    return rank == 2 and max(int(number[:18]) for number in numbers) > len(numbers)
+
+
+def _suits(table: Table, column: str, role: str) -> bool:
+    cells = [cell for cell in table.columns[column][:200].tolist() if cell != ""]
+    if role == "id":
+        return len(set(cells)) > 0.9 * len(cells)
+    if role == "quality":
+        return len(set(cells)) <= 12
+    is_numeric = 2 * sum(map(is_number, cells)) > len(cells)
+    return is_numeric and not (role == "households" and is_rate(table, column))

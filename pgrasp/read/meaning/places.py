@@ -1,0 +1,162 @@
+"""Where the areas are: a layer's shapes, or a table's coordinates."""
+
+import numpy as np
+
+from pgrasp.geometry import earth
+from pgrasp.geometry.points import Points
+from pgrasp.model import limits
+from pgrasp.model.arrays import Array, Floats
+from pgrasp.model.distances import Distances
+from pgrasp.model.errors import PgraspError, naming, some
+from pgrasp.model.wording import counted
+from pgrasp.read.layers import wkt
+from pgrasp.read.layers.layer import Layer
+from pgrasp.read.meaning import columns, systems
+from pgrasp.read.meaning.parts import Parts
+from pgrasp.read.meaning.systems import PLANE
+from pgrasp.read.tables.numbers import numbers, small_numbers
+from pgrasp.read.tables.table import Table
+
+_FEWEST_TO_TELL = 8
+
+
+def with_shapes_of_a_column(layer: Layer, used: dict[str, str]) -> Layer:
+    """A column of WKT is the geometry, unless the user named columns of coordinates."""
+    options = layer.table.source.options
+    chosen = options.x_column or options.y_column or options.lon_column or options.lat_column
+    if chosen or (column := wkt.shape_column(layer.table)) is None:
+        return layer
+    used["shapes"] = column
+    return wkt.read_shapes(layer.table, column)
+
+
+def from_shapes(layer: Layer, parts: Parts) -> Distances:
+    table, shapes = layer.table, layer.shapes
+    assert shapes is not None
+    vertices = _vertices(table, shapes)
+    crs = systems.of_layer(layer, vertices)
+    if len(vertices) == len(shapes):
+        _refuse_null_island(table, "geometry", vertices, crs)
+    notes: list[str] = []
+    with naming(table.source.name):
+        distances = shape_distances(parts.shapes(shapes), crs, notes)
+    for note in notes:
+        table.source.note(note)
+    return distances
+
+
+def shape_distances(shapes: Array, crs: str | None, notes: list[str]) -> Distances:
+    """`shapes` are shapely geometries, or the coordinates of points."""
+    scale, crs = systems.in_metres(crs, notes)
+    if shapes.ndim > 1:
+        return Points(shapes * scale if scale != 1 else shapes, crs)
+    import shapely
+
+    from pgrasp.geometry.polygons import repair, unwrap
+    from pgrasp.geometry.world import polygon_distances
+
+    if (shapely.get_type_id(shapes) == shapely.GeometryType.POINT).all():
+        return Points(scale * shapely.get_coordinates(shapes), crs)
+    if scale != 1:
+        shapes = shapely.transform(shapes, lambda vertices: scale * vertices)
+    if earth.is_geographic(crs):
+        shapes, crossing = unwrap(shapes)
+        if crossing:
+            notes.append(f"took {counted(crossing, 'polygon')} to cross the date line")
+    shapes, repaired = repair(shapes)
+    if repaired:
+        notes.append(f"repaired {counted(repaired, 'invalid polygon')}")
+    return polygon_distances(shapes, crs)
+
+
+def from_coordinates(table: Table, used: dict[str, str]) -> Distances | None:
+    """None if the table has no coordinates. Adds the columns that it takes to `used`."""
+    options, source = table.source.options, table.source
+    chose_plane = options.x_column or options.y_column
+    chose_globe = options.lon_column or options.lat_column
+    has_globe = not chose_plane and columns.find(table, "lon") and columns.find(table, "lat")
+    crs: str | None
+    if chose_globe or (has_globe and not (options.crs and columns.find(table, "x"))):
+        used["lon"] = columns.require(table, "lon", options.lon_column)
+        used["lat"] = columns.require(table, "lat", options.lat_column)
+        axes = {
+            used["lon"]: small_numbers(table, used["lon"], -180, 360),
+            used["lat"]: small_numbers(table, used["lat"], -90, 90),
+        }
+        crs = options.crs or earth.LONLAT
+        if crs == PLANE or not earth.is_geographic(crs):
+            raise source.error(f"holds lon/lat, which --crs {crs} contradicts")
+    elif chose_plane or columns.find(table, "x") or columns.find(table, "y"):
+        used["x"] = columns.require(table, "x", options.x_column)
+        used["y"] = columns.require(table, "y", options.y_column)
+        axes = {used[axis]: numbers(table, used[axis], signed=True) for axis in "xy"}
+        what = f"the columns {used['x']!r} and {used['y']!r}"
+        crs = systems.of_plain_numbers(source, np.column_stack([*axes.values()] * 2)[:, :2], what)
+    else:
+        return None
+    if len(axes) < 2:
+        raise source.error(f"the column {next(iter(axes))!r} cannot be both coordinates")
+    table.columns |= axes
+    coordinates, notes = np.column_stack(list(axes.values())), list[str]()
+    _refuse_null_island(table, next(iter(axes)), coordinates, crs)
+    with naming(source.name):
+        distances = shape_distances(coordinates, crs, notes)
+    for note in notes:
+        source.note(note)
+    return distances
+
+
+def nowhere(table: Table) -> PgraspError:
+    for first, second in (("lon", "lat"), ("x", "y")):
+        if (one := columns.likely(table, first)) and (other := columns.likely(table, second)):
+            return table.source.error(
+                f"no columns of coordinates. Likely: {some(one + other, 30)}. "
+                f"Add --{first}-column {one[0]!r} --{second}-column {other[0]!r}, or name others"
+            )
+    return table.source.error(
+        f"no columns x and y, or lon and lat, and none of WKT, among "
+        f"{some(list(table.columns), 12)}. "
+        "Name them with --x-column and --y-column or --lon-column and --lat-column, give "
+        "--distances, or give a map first and this table as --attributes"
+    )
+
+
+def _vertices(table: Table, shapes: Array) -> Floats:
+    """All vertices, once every shape has proven usable."""
+    vertices, owners, faults = shapes, np.arange(len(shapes)), []
+    if shapes.ndim == 1:
+        import shapely
+
+        vertices, owners = shapely.get_coordinates(shapes, return_index=True)
+        faults = [
+            (shapely.get_num_coordinates(shapes) == 0, "is empty"),
+            (shapely.get_dimensions(shapes) == 1, "is a line, not a polygon or a point"),
+        ]
+    wild = owners[~(np.abs(vertices) <= limits.MAGNITUDE).all(axis=1)]
+    faults.append((np.isin(np.arange(len(shapes)), wild), "is empty, or not finite"))
+    for faulty, cause in faults:
+        if len(rows := np.flatnonzero(faulty)):
+            others = f", as in {table.rows_in_words(rows[1:])}" if len(rows) > 1 else ""
+            raise table.error(rows[0], "geometry", f"the geometry {cause}{others}")
+    return vertices
+
+
+def _refuse_null_island(table: Table, column: str, points: Floats, crs: str | None) -> None:
+    """A geocoder that finds nothing writes (0, 0), which lies far from any real map."""
+    at_origin = ~points.any(axis=1)
+    if not at_origin.any() or table.source.options.crs == PLANE:
+        return
+    others = points[~at_origin]
+    if len(others) < _FEWEST_TO_TELL and not (earth.is_geographic(crs) and (others % 1).any()):
+        return
+    nearest = np.hypot(*others.T).min()
+    if nearest > (
+        5 if earth.is_geographic(crs) and (others % 1).any() else np.ptp(others, 0).max()
+    ):
+        rows = np.flatnonzero(at_origin)
+        raise table.error(
+            rows[0],
+            column,
+            f"{counted(len(rows), 'area')} at (0, 0), far from all others, so the coordinates seem "
+            f"to be missing ({table.rows_in_words(rows)}); fill them in, or remove those areas",
+        )

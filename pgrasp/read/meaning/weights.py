@@ -1,0 +1,94 @@
+"""What each area counts for: its households, or for a product its own column, such as tonnes."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pgrasp.model.arrays import Floats
+from pgrasp.model.errors import PgraspError, some
+from pgrasp.model.wording import counted
+from pgrasp.read.meaning import columns
+from pgrasp.read.options import Options
+from pgrasp.read.tables.names import MISSING, clean
+from pgrasp.read.tables.numbers import numbers
+from pgrasp.read.tables.table import Table
+
+_SIGNS = MISSING | {"x", "*", "(x)", "c", "z"}
+
+
+class Wanted(NamedTuple):
+    households: str | None
+    by_product: dict[str, str]
+
+
+def wanted_columns(options: Options, products: Sequence[str], tables: list[Table]) -> Wanted:
+    """A text with "=" in it is PRODUCT=COLUMN, unless a column has just that name."""
+    households, given = options.households_column, options.weight_column or ()
+    pairs = list(given.items()) if isinstance(given, Mapping) else []
+    for text in () if pairs else given:
+        names = {name.casefold() for table in tables for name in table.columns}
+        cuts = [(text[:at], text[at + 1 :]) for at, sign in enumerate(text) if sign == "="]
+        fitting = [cut for cut in cuts if _product(cut[0], products)]
+        is_column = clean(text).casefold() in names or not cuts
+        if is_column or (not fitting and any(table.named(text) for table in tables)):
+            households = text
+        else:
+            pairs.append((fitting or cuts)[0])
+    by_product: dict[str, str] = {}
+    for name, column in pairs:
+        if (product := _product(name, products)) is None:
+            raise PgraspError(
+                f"--weight-column {name}={column}: {name!r} is none of the products "
+                f"{some(list(products), 12)}, and no column has that whole name"
+            )
+        if by_product.setdefault(product, column) != column:
+            raise PgraspError(f"--weight-column: gives the product {product!r} two columns")
+    return Wanted(households, by_product)
+
+
+def read_weights(tables: list[Table], chosen: str | None, option: str = "") -> tuple[str, Floats]:
+    """The column's name and its numbers, from the first table that has it."""
+    having = (table for table in tables if columns.find(table, "households", chosen))
+    hinting = (table for table in tables if columns.likely(table, "households", chosen))
+    table = next(having, None) or next(hinting, tables[0])
+    column = columns.require(table, "households", chosen, option)
+    if columns.is_rate(table, column):
+        table.source.note(f"{column!r} looks like a rate, but is added up as you asked")
+    _fill_gaps(table, column)
+    weights = numbers(table, column, counts=True)
+    if not weights.any():
+        raise PgraspError(f"{table.source.name}, column {column!r}: every area has 0")
+    table.columns[column] = weights
+    return column, weights
+
+
+def option_for(product: str) -> str:
+    return f"--weight-column {shlex.quote(product)}="
+
+
+def _fill_gaps(table: Table, column: str) -> None:
+    cells = table.columns[column]
+    if cells.dtype != object:
+        gaps = np.flatnonzero(np.isnan(cells))
+    else:
+        signs = {cell for cell in set(cells) if isinstance(cell, str) and cell.casefold() in _SIGNS}
+        gaps = np.flatnonzero([cell in signs for cell in cells] if signs else [])
+    if not len(gaps):
+        return
+    rows = table.rows_in_words(gaps)
+    if not table.source.options.missing_as_zero:
+        sign = table.cells(column)[gaps[0]]
+        cause = f"{sign!r} stands for no value" if sign else "the number is missing"
+        count = f", in {len(gaps):,} {table.row_word}s in all ({rows})" if len(gaps) > 1 else ""
+        remedy = "fill in the numbers, or add --missing-as-zero to count them as 0"
+        raise table.error(gaps[0], column, f"{cause}{count}; {remedy}")
+    table.columns[column] = cells = cells.copy()
+    cells[gaps] = 0
+    table.source.note(f"took {counted(len(gaps), 'missing number')} of {column} as 0 ({rows})")
+
+
+def _product(name: str, products: Sequence[str]) -> str | None:
+    alike = [product for product in products if product.casefold() == clean(name).casefold()]
+    return name if name in products else alike[0] if len(alike) == 1 else None

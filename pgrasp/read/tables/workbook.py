@@ -1,0 +1,55 @@
+"""Workbooks: which sheet is meant."""
+
+from dataclasses import replace
+
+from pgrasp.model.errors import some
+from pgrasp.model.wording import counted
+from pgrasp.read.source import Source
+from pgrasp.read.tables.grid import make_table
+from pgrasp.read.tables.header import MOST_TITLE_ROWS, count_known
+from pgrasp.read.tables.sheets import Padded, Sheet, read_ods, read_xls
+from pgrasp.read.tables.table import Cell, Table
+from pgrasp.read.tables.xlsx import read_xlsx
+
+_READERS = {"xlsx": read_xlsx, "xls": read_xls, "ods": read_ods}
+
+
+def read_workbook(source: Source, kind: str, known: frozenset[str]) -> Table:
+    with source.damaged_as("a workbook"):
+        sheets = {sheet.name: sheet for sheet in _READERS[kind](source) if sheet.rows}
+    if source.part is not None:
+        name = source.choose(list(sheets), "filled sheets")
+    else:
+        name = _likeliest_sheet(source, list(sheets.values()), known)
+        if len(sheets) > 1:
+            source.note(f"read the sheet {name!r}")
+    named = replace(source, name=f"{source.name}#{name}") if len(sheets) > 1 else source
+    rows = sheets[name].rows
+    if padded := [cell for row in rows for cell in row if type(cell) is Padded]:
+        named.note(
+            f"read {counted(len(padded), 'number')} such as {padded[0]} with the zeros shown"
+        )
+    return make_table(named, enumerate(map(_plain, rows) if padded else rows, 1), known)
+
+
+def _plain(row: list[Cell]) -> list[Cell]:
+    return [str(cell) if type(cell) is Padded else cell for cell in row]
+
+
+def _likeliest_sheet(source: Source, sheets: list[Sheet], known: frozenset[str]) -> str:
+    if not sheets:
+        raise source.error("the workbook is empty")
+    # A cover sheet of one column holds no table.
+    hits = {
+        name: (max(count_known(row, known) for row in top), max(map(len, top)) > 1)
+        for name, rows, is_hidden in sheets
+        if not is_hidden and (top := rows[:MOST_TITLE_ROWS])
+    }
+    if not hits:
+        raise source.error(f"has only hidden sheets; {source.how_to_choose(sheets[0].name)}")
+    best = [name for name in hits if hits[name] == max(hits.values())]
+    if len(best) > 1:
+        raise source.error(
+            f"the sheets {some(best)} could each be meant; {source.how_to_choose(best[0])}"
+        )
+    return best[0]
