@@ -7,8 +7,8 @@
 # Modules to load, such as "python/3.12 openmpi/5.0".
 : "${PGRASP_MODULES:=}"
 # The launcher must belong to the MPI library. For MPICH, "srun --mpi=pmi2" works too.
-: "${PGRASP_LAUNCHER:=mpirun -n ${SLURM_NTASKS:-1}}"
-# The Python environment. Without it, and without pgrasp on the PATH, the first job builds it.
+: "${PGRASP_LAUNCHER:=mpirun -n $SLURM_NTASKS}"
+# The Python environment. If pgrasp works neither there nor on the PATH, the first job builds it.
 : "${PGRASP_VENV:=$PGRASP_HOME/.venv}"
 # Each job writes into a folder of its own name in here.
 : "${PGRASP_OUTPUT:=results}"

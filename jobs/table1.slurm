@@ -4,12 +4,13 @@
 #SBATCH --job-name=pgrasp-table1
 #SBATCH --output=%x-%A_%a.out
 #SBATCH --array=0-3
-#SBATCH --ntasks=2
+#SBATCH --mincpus=2
 #SBATCH --time=01:00:00
-#SBATCH --signal=B:USR1@120
 #SBATCH --requeue
 #SBATCH --open-mode=append
 
 : "${PGRASP_HOME:=${SLURM_SUBMIT_DIR%/jobs}}"
-source "$PGRASP_HOME/jobs/common.sh" || exit 2
+[[ -f $PGRASP_HOME/jobs/common.sh ]] ||
+    { echo "$PGRASP_HOME is not pgrasp's clone. Set PGRASP_HOME to it." >&2; exit 2; }
+source "$PGRASP_HOME/jobs/array.sh"
 run_experiment table1 "$@"

@@ -9,6 +9,17 @@ extras=dev,mpich
 if [[ -n ${PGRASP_SYSTEM_MPI:-} ]] || { [[ -n ${LOADEDMODULES:-} ]] && command -v mpirun >/dev/null; }; then
     extras=dev
 fi
-[[ -x $venv/bin/pip ]] || "${PYTHON:-python3}" -m venv "$venv"
+is_new_enough() { "$1" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; }
+if ! { is_new_enough "$venv/bin/python" && "$venv/bin/pip" --version &>/dev/null; }; then
+    for python in ${PYTHON:-python3 python3.14 python3.13 python3.12 python3.11} ""; do
+        [[ -z $python ]] || ! is_new_enough "$python" || break
+    done
+    if [[ -z $python ]]; then
+        echo "pgrasp needs Python 3.11 or newer. Load one, or name it in PYTHON." >&2
+        exit 2
+    fi
+    # An environment of too old a Python, or a broken one, is emptied. Other folders are not.
+    "$python" -m venv $([[ -f $venv/pyvenv.cfg ]] && echo --clear) "$venv"
+fi
 "$venv/bin/pip" install --quiet --disable-pip-version-check --editable "$clone[$extras]"
 "$venv/bin/python" -m compileall -q "$clone/pgrasp"

@@ -42,7 +42,7 @@ def group_in_words(instance: Instance, companies: Ints, bound: float) -> str:
 
 def _at_most(reachable: float, needed: float, whole: float) -> tuple[str, str]:
     """Both as percentages, the first rounded up, with the digits that tell them apart."""
-    for decimals in range(1, 7):
+    for decimals in range(2, 7):
         most = math.ceil(reachable / whole * 10 ** (decimals + 2)) / 10 ** (decimals + 2)
         if most < round(needed / whole, decimals + 2):
             break

@@ -1,7 +1,8 @@
 """Objective (1) and constraints (2) to (4), recomputed from the instance and the plan alone."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,19 +17,27 @@ from pgrasp.model.instance import Instance
 
 # An amount that meets its limit exactly must not fail by rounding. Relative to the target.
 SLACK = 1e-10
+Spread = Callable[[Callable[[Distances], Pairs], Iterable[Distances]], Iterable[Pairs]]
 
 
 def check(instance: Instance, plan: ArrayLike) -> Audit:
     """Audits `plan[area, product]`, which holds indices into `instance.companies`."""
-    owner = checked_plan(instance, plan)
+    return audit(instance, checked_plan(instance, plan), map)
+
+
+def audit(instance: Instance, owner: Ints, spread: Spread) -> Audit:
+    """`spread` is like `map`, and may hand the companies to other ranks."""
     company_dispersion = dict.fromkeys(instance.companies, math.inf)
     closest: tuple[float, tuple[int, ...]] = math.inf, ()
     touching = [np.zeros(0, np.int64)]
-    for index, company in enumerate(instance.companies):
-        territory = np.flatnonzero((owner == index).any(axis=1))
-        if len(territory) < 2:
-            continue
-        first, second, length = _closest_pairs(instance.distances, territory)
+    territories = {
+        company: areas
+        for index, company in enumerate(instance.companies)
+        if len(areas := np.flatnonzero(reduce(np.logical_or, np.equal(owner.T, index)))) > 1
+    }
+    found = spread(_closest_pairs, map(instance.distances.subset, territories.values()))
+    for (company, territory), (one, other, length) in zip(territories.items(), found, strict=True):
+        first, second = territory[one], territory[other]
         company_dispersion[company] = float(length[0])
         keys = first * instance.n_areas + second
         closest = min(closest, (float(length[0]), divmod(int(keys.min()), instance.n_areas)))
@@ -66,13 +75,12 @@ def checked_plan(instance: Instance, plan: ArrayLike) -> Ints:
     return owner.astype(np.int64)
 
 
-def _closest_pairs(distances: Distances, territory: Ints) -> Pairs:
-    within = distances.subset(territory)
+def _closest_pairs(within: Distances) -> Pairs:
     pairs = within.pairs_within(within.tight_group(2)[1], limits.PAIRS)
     if pairs is None:
         raise PgraspError(f"a company has more than {limits.PAIRS:,} pairs of coincident areas")
     ties = pairs.length == pairs.length.min()
-    return Pairs(territory[pairs.first[ties]], territory[pairs.second[ties]], pairs.length[ties])
+    return Pairs(pairs.first[ties], pairs.second[ties], pairs.length[ties])
 
 
 def allowed_amounts(instance: Instance) -> tuple[Floats, Floats, Floats]:

@@ -18,11 +18,9 @@ _known: WeakKeyDictionary[Distances, tuple[Ints, Ints]] = WeakKeyDictionary()
 
 def unevenness(instance: Instance, plan: Ints) -> float | None:
     """None on a map too small to have neighbourhoods."""
-    sizes = [size for size in SIZES if 2 * size <= instance.n_areas]
-    if not sizes:
+    if not (sizes := _sizes(instance)):
         return None
-    centres, importance = _sample(instance)
-    around = _neighbourhoods(instance.distances, centres, sizes[-1])
+    centres, importance, around = prepare_neighbourhoods(instance)
     means = []
     for product, weights in enumerate(instance.weights.T):
         counts_for = importance * weights[centres]
@@ -45,6 +43,16 @@ def lottery_unevenness(instance: Instance) -> float | None:
             return None
         figures.append(figure)
     return float(np.mean(figures))
+
+
+def prepare_neighbourhoods(instance: Instance) -> tuple[Ints, Floats, Ints]:
+    """The centres, for how many areas each stands, and [centre, place] the areas around it."""
+    centres, importance = _sample(instance)
+    return centres, importance, _neighbourhoods(instance.distances, centres, _sizes(instance)[-1])
+
+
+def _sizes(instance: Instance) -> list[int]:
+    return [size for size in SIZES if 2 * size <= instance.n_areas]
 
 
 def _parts(owners: Ints, weights: Floats, n_companies: int) -> Floats:

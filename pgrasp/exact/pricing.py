@@ -41,7 +41,8 @@ def _best_partition(price: Floats, holding: Floats) -> tuple[Ints, Floats]:
     bits = 1 << np.arange(n_products)
     sets = range(1, 1 << n_products)
     alone = {products: _to_one_company(price, holding, products & bits > 0) for products in sets}
-    best = {0: (np.zeros((n_areas, n_products), np.int64), np.zeros(n_areas))}
+    best: dict[int, tuple[Ints, Floats]] = {}
+    best[0] = np.zeros((n_areas, n_products), np.int64), np.zeros(n_areas)
     for products in sets:
         patterns, cost = alone[products]
         lowest = products & -products

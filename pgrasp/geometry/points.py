@@ -13,6 +13,8 @@ from pgrasp.model.errors import PgraspError
 
 # Up to here, looking at every pair is quicker than importing the k-d tree.
 _FEW_POINTS = 1_500
+_MANY_POINTS = 20_000
+_SAMPLING_STEP = 32
 _NEIGHBOURS_A_QUERY = 1_000_000
 
 
@@ -28,6 +30,9 @@ class Points(Distances):
         self._index = None
         if crs and self._on_globe:
             self._positions = earth.geocentric(earth.to_lonlat(crs, self.coordinates))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_index": None}
 
     def __len__(self) -> int:
         return len(self.coordinates)
@@ -58,24 +63,34 @@ class Points(Distances):
         # A chord is no longer than its arc, so the radius serves on the globe too.
         if len(self) <= _FEW_POINTS:
             return scan.candidates(self._rows, len(self), radius, limit)
-        tree = self._tree()
-        if (tree.count_neighbors(tree, radius) - len(self)) // 2 > limit:
+        if self._exceeds(radius, limit):
             return None
-        pairs = tree.query_pairs(radius, output_type="ndarray")
+        pairs = self._tree().query_pairs(radius, output_type="ndarray")
         return pairs[:, 0], pairs[:, 1]
+
+    def _exceeds(self, radius: float, limit: int) -> bool:
+        """Whether more pairs than `limit` are that close. A sample mostly settles it."""
+        tree = self._tree()
+        if len(self) > _MANY_POINTS:
+            sample = type(tree)(self._positions[tree.indices[::_SAMPLING_STEP]])
+            if (sample.count_neighbors(tree, radius) - sample.n) * _SAMPLING_STEP < limit / 2:
+                return False
+        return (tree.count_neighbors(tree, radius) - len(self)) // 2 > limit
 
     def _crowds(self, size: int, count: int) -> Ints:
         if len(self) <= _FEW_POINTS:
             return scan.crowds(self._rows, len(self), size, count)
-        # A k-d tree takes quadratic time on a heap of coincident points, which settles it anyway.
-        order = np.lexsort(self._positions.T)
-        ordered = self._positions[order]
-        heaps = np.flatnonzero((ordered[size - 1 :] == ordered[: len(self) - size + 1]).all(axis=1))
-        if len(heaps):
-            return order[None, heaps[0] : heaps[0] + size]
+        # The tree's order keeps near points together, so a crowd shows as a run of small extent.
         tree = self._tree()
-        reach = tree.query(self._positions, k=[size])[0][:, 0]
-        centres = np.argsort(reach, kind="stable")[:count]
+        runs = tree.indices[: len(self) // size * size].reshape(-1, size)
+        extent = sum(np.ptp(axis[runs.T], axis=0) for axis in self._positions.T)
+        tightest = runs[np.argsort(extent, kind="stable")[: max(_MANY_POINTS // size, count)]]
+        # A query takes quadratic time on a heap of coincident points, which settles it anyway.
+        if np.min(extent) == 0:
+            return tightest[:1]
+        centres = np.arange(len(self)) if len(self) <= _MANY_POINTS else tightest.ravel()
+        reach = tree.query(self._positions[centres], k=[size])[0][:, 0]
+        centres = centres[np.argsort(reach, kind="stable")[:count]]
         return tree.query(self._positions[centres], k=size)[1]
 
     def _rows(self, areas: Ints) -> Floats:
@@ -85,7 +100,7 @@ class Points(Distances):
         from scipy.spatial import KDTree
 
         if self._index is None:
-            self._index = KDTree(self._positions)
+            self._index = KDTree(self._positions, balanced_tree=False, compact_nodes=False)
         return self._index
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -176,14 +176,21 @@ def split_limit(limit: int | str, n_areas: int) -> int:
     return min(n_areas, math.floor(number * n_areas / 100 if percent else number))
 
 
+def all_distinct(names: Sequence[str]) -> bool:
+    """Sorting the hashes is several times as quick as a set of a million names."""
+    hashes = np.sort(np.fromiter(map(hash, names), np.int64, len(names)))
+    return bool(np.diff(hashes).all()) or len(set(names)) == len(names)
+
+
 def _check_names(names: tuple[str, ...], what: str, limit: int) -> None:
     if not names:
         raise PgraspError(f"the instance has no {what}")
     limits.refuse_above(len(names), limit, what)
-    if len(set(names)) < len(names):
+    if not all_distinct(names):
         twice = [name for name, count in Counter(names).items() if count > 1]
         raise PgraspError(f"{what}: {some(twice)} named more than once")
-    if unusable := [name for name in names if not name.strip() or "\0" in name]:
+    if "\0" in "".join(names) or not all(map(str.strip, names)):
+        unusable = [name for name in names if not name.strip() or "\0" in name]
         raise PgraspError(f"{what}: {some(unusable)} cannot serve as a name")
 
 

@@ -55,8 +55,8 @@ def join_world(launch: Launch) -> World:
     if launch.size not in (None, world.size):
         raise PgraspError(
             f"the launcher started {launch.size} processes ({launch.variable}), but the MPI "
-            f"library ({mpi.library_name()}) sees {world.size}. Use that library's own mpirun, or srun "
-            "with the matching --mpi option"
+            f"library ({mpi.library_name()}) sees {world.size}. Use that library's own "
+            "mpirun, or srun with the matching --mpi option"
         )
     return world
 

@@ -1,6 +1,7 @@
 """The loop of rounds. Rank 0 gives the orders, and each rank's worker carries them out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from pgrasp.model.errors import PgraspError
@@ -39,7 +40,7 @@ class Crew:
 
     def __init__(self, world: World) -> None:
         self._world, self._worker = world, Worker()
-        self.size = world.size
+        self.size, self.library = world.size, world.library
         self._others_signalled = False
 
     @property
@@ -73,9 +74,23 @@ class Crew:
         """A round that needs no worker."""
         return self.round(_Errand(task))
 
-    def round(self, order: Any) -> list[Any]:
-        """Each rank's answer to an order."""
-        answers, signalled = zip(*self._obey(self._world.broadcast(order)), strict=True)
+    def spread(self, task: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
+        """Like `map`, with the items dealt out among the ranks."""
+        listed = list(items)
+        answers = self.everywhere(partial(_my_share, task, listed))
+        return [_raised(answers[at % self.size][at // self.size]) for at in range(len(listed))]
+
+    def delegate(self, task: Callable[[], T], meanwhile: Callable[[], object]) -> T:
+        """The last rank does a task, while rank 0 does something else."""
+        return _raised(self.round(_Errand(partial(_on_last_rank, task)), meanwhile)[-1])
+
+    def round(self, order: Any, meanwhile: Callable[[], object] = bool) -> list[Any]:
+        """Each rank's answer to an order. Rank 0 first does `meanwhile`."""
+        self._world.broadcast(order)
+        try:
+            meanwhile()
+        finally:  # the others are waiting to answer
+            answers, signalled = zip(*self._obey(order), strict=True)
         self._others_signalled |= any(signalled)
         return list(answers)
 
@@ -90,6 +105,27 @@ class Crew:
         else:
             answer = self._worker.work(order)
         return self._world.gather((answer, stop_requested()))
+
+
+def _my_share(task: Callable[[Any], Any], items: list[Any], world: World) -> list[Any]:
+    return [_caught(partial(task, item)) for item in items[world.rank :: world.size]]
+
+
+def _on_last_rank(task: Callable[[], Any], world: World) -> Any:
+    return _caught(task) if world.rank == world.size - 1 else None
+
+
+def _caught(task: Callable[[], T]) -> T | PgraspError:
+    try:
+        return task()
+    except PgraspError as error:
+        return error
+
+
+def _raised(answer: T | PgraspError) -> T:
+    if isinstance(answer, PgraspError):
+        raise answer
+    return answer
 
 
 def _nobody(_: World) -> Worker:

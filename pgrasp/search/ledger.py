@@ -9,7 +9,9 @@ import numpy as np
 
 from pgrasp.checker.audit import Audit
 from pgrasp.checker.certificate import proves
-from pgrasp.checker.check import check
+from pgrasp.checker.check import audit
+from pgrasp.checker.evenness import prepare_neighbourhoods
+from pgrasp.geometry.points import Points
 from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.bound import Bound
 from pgrasp.model.errors import PgraspError
@@ -17,6 +19,7 @@ from pgrasp.model.instance import Instance
 from pgrasp.model.result import Milestone, Result, Run, Status, StopReason
 from pgrasp.model.trace import TRACE_ROW, Incumbent, Score, improvements
 from pgrasp.search.clock import Clock
+from pgrasp.search.crew import Crew
 
 if TYPE_CHECKING:  # the other ranks need not load HDF5
     from pgrasp.store.writer import RunWriter
@@ -24,13 +27,14 @@ if TYPE_CHECKING:  # the other ranks need not load HDF5
 _CHECKPOINT_SECONDS = 4.0
 # Saving a large map must not take more than about a tenth of the time.
 _PAUSES_A_CHECKPOINT = 10
+_LARGE_MAP = 50_000
 _CLIMB = "climb"
 POLISH = "polish"
 
 
 class Ledger:
     def __init__(
-        self, instance: Instance, ranks: int, time_limit: float | None, writer: "RunWriter | None"
+        self, instance: Instance, crew: Crew, time_limit: float | None, writer: "RunWriter | None"
     ) -> None:
         self.instance = instance
         self.clock = Clock(0.0, time_limit or math.inf, running=False)  # leaves the polish out
@@ -41,12 +45,17 @@ class Ledger:
         self.causes: tuple[str, ...] = ()
         self.stop_reason: StopReason = "running"
         self._milestones: dict[str, Milestone] = {}  # of the later stages, in their order
-        self._ranks, self._writer = ranks, writer
+        self._crew, self._writer = crew, writer
         self._history = np.zeros(0, TRACE_ROW)
         self._audited: tuple[Ints, Audit] | None = None
         self._save_at = time.monotonic() + _CHECKPOINT_SECONDS
         if writer and writer.resumed:
             self._carry_on(writer.resumed, dict(writer.milestones))
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it pays to send the map to other ranks, for them to measure on it."""
+        return self.instance.n_areas >= _LARGE_MAP and isinstance(self.instance.distances, Points)
 
     def _carry_on(self, run: Run, milestones: dict[str, Milestone]) -> None:
         result = run.result
@@ -102,11 +111,25 @@ class Ledger:
     def audit(self, plan: Ints | None) -> Audit:
         assert plan is not None
         if self._audited is None or self._audited[0] is not plan:
-            self._audited = plan, check(self.instance, plan)
+            spread = self._crew.spread if self.is_large else map
+            self._audited = plan, audit(self.instance, plan, spread)  # type: ignore[arg-type]
         return self._audited[1]
 
+    def start_checkpoints(self) -> None:
+        self._save_at = time.monotonic() + _CHECKPOINT_SECONDS
+
+    def work_ahead(self) -> None:
+        """Does the part of the first checkpoint that needs no plan."""
+        prepare_neighbourhoods(self.instance)
+        if self._writer:
+            self._writer.draft_instance()
+
     def save_if_due(self) -> None:
-        if self._writer and (started := time.monotonic()) >= self._save_at:
+        if (
+            self._writer
+            and self.incumbent.owner is not None
+            and (started := time.monotonic()) >= self._save_at
+        ):
             self._publish("running")
             pause = (
                 _PAUSES_A_CHECKPOINT * (time.monotonic() - started) if _CHECKPOINT_SECONDS else 0
@@ -130,7 +153,7 @@ class Ledger:
             relaxed=self.instance.relaxed,
             unit=self.instance.distances.unit,
             iterations=self.iterations,
-            ranks=self._ranks,
+            ranks=self._crew.size,
             search_seconds=self.clock.elapsed(),
             polish_seconds=polished.seconds if polished else 0.0,
             stop_reason=reason,

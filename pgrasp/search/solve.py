@@ -59,7 +59,7 @@ def solve_in(
 
     def script() -> Result:
         with ExitStack() as open_files:
-            ledger = _open_ledger(world, instance, parameters, target, open_files)
+            ledger = _open_ledger(crew, instance, parameters, target, open_files)
             if ledger.iterations:
                 log.say(f"Resuming after {ledger.iterations:,} iterations.")
             return _run_stages(Job(parameters, ledger, crew, log, polished, polished))
@@ -77,7 +77,7 @@ def _run_stages(job: Job) -> Result:
 
 
 def _open_ledger(
-    world: World,
+    crew: Crew,
     instance: Instance | None,
     parameters: Parameters,
     target: Target,
@@ -95,6 +95,6 @@ def _open_ledger(
         from pgrasp.store.identity import provenance
         from pgrasp.store.writer import writing_run
 
-        origin = provenance(instance, world.size, world.library)
+        origin = provenance(instance, crew.size, crew.library)
         writer = open_files.enter_context(writing_run(target, instance, parameters, origin))
-    return Ledger(instance, world.size, parameters.time_limit, writer)
+    return Ledger(instance, crew, parameters.time_limit, writer)

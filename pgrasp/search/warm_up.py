@@ -50,7 +50,7 @@ def warm_up(crew: Crew, *families: str) -> None:
 
 
 def load_early(*families: str) -> None:
-    """For a rank that would otherwise wait while rank 0 reads."""
+    """For a rank that would otherwise wait for another."""
     _load_if_cached(families, None)
 
 

@@ -30,12 +30,14 @@ class Publisher:
         # Held open, so that this job goes on from its own file whatever happens to the name.
         self._current: BinaryIO | None = path.open("rb") if continued else None
         self._spare: Path | None = None
+        self._begun: Path | None = None
 
     @contextmanager
     def next_version(self) -> Iterator[h5py.File]:
         """Yields the last version or the one before it, or an empty file at first."""
         with files.explaining_write_errors(self.path):
-            draft = self._take_spare() or files.draft_name(self.path)
+            begun, self._begun = self._begun, None
+            draft = begun or self._take_spare() or files.draft_name(self.path)
             try:
                 with _editing(draft, self._current) as file:
                     yield file
@@ -45,11 +47,19 @@ class Publisher:
             finally:
                 draft.unlink(missing_ok=True)
 
+    @contextmanager
+    def drafting(self) -> Iterator[h5py.File]:
+        """Begins the first version, which stays hidden until `next_version` completes it."""
+        with files.explaining_write_errors(self.path):
+            self._begun = files.draft_name(self.path)
+            with _editing(self._begun, None) as file:
+                yield file
+
     def close(self) -> None:
         self._close_current()
-        if self._spare:
+        for leftover in filter(None, (self._spare, self._begun)):
             with suppress(OSError):
-                self._spare.unlink()
+                leftover.unlink()
 
     def _publish(self, draft: Path) -> None:
         size = draft.stat().st_size
@@ -101,8 +111,8 @@ def _editing(draft: Path, original: BinaryIO | None) -> Iterator[h5py.File]:
         original.seek(0)
         with draft.open("xb") as copy:
             shutil.copyfileobj(original, copy)
-    mode = "r+" if original else "w"
-    with _PatientFile(draft, "r+" if original else "x+") as stream:
+    mode = "r+" if draft.exists() else "w"
+    with _PatientFile(draft, mode.replace("w", "x+")) as stream:
         try:
             with h5py.File(stream, mode, libver=LIBRARY_VERSIONS) as file:
                 yield file

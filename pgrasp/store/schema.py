@@ -221,7 +221,7 @@ def _get_record(group: h5py.Group, names: tuple[str, ...]) -> list[Array]:
 def _put(group: h5py.Group, name: str, values: Array | tuple[str, ...]) -> None:
     if isinstance(values, tuple) or values.dtype == object:
         # Of fixed width, because HDF5 has no checksum for strings of variable length.
-        encoded = np.array([text.encode() for text in values], bytes)
+        encoded = np.array(list(map(str.encode, values)), bytes)
         values = encoded.astype(h5py.string_dtype("utf-8", max(encoded.itemsize, 1)))
     squeeze = values.dtype.kind == "S" and values.size
     compression = {"compression": "gzip", "compression_opts": 1} if squeeze else {}

@@ -49,6 +49,12 @@ class RunWriter:
     def add_trace(self, rows: Array) -> None:
         self._unsaved.append(rows)
 
+    def draft_instance(self) -> None:
+        if not self._has_instance:
+            with self._publisher.drafting() as file:
+                schema.write_instance(file, self._instance)
+            self._has_instance = True
+
     def publish(self, result: Result, history: Array, milestones: dict[str, Milestone]) -> None:
         rows = np.concatenate([self._saved_last, *self._unsaved])
         with self._publisher.next_version() as file:

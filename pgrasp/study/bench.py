@@ -77,14 +77,15 @@ def _pending(study: Study, log: Progress) -> Iterator[_Task]:
     _announce(Manifest(study.experiment, tuple(entry for _, entry, _ in runs)), study.output)
     shard, shards = study.shard
     prints = [fingerprint(instance) for instance in instances]
+    runs = [run for run in runs if run[0] % shards == shard]
+    # All at once, so that a later --resume never takes an old run for one of its own.
+    for _, entry, _ in runs if study.overwrite else ():
+        with explaining_write_errors(path := entry.path(study.output)):
+            path.unlink(missing_ok=True)
     skipped = 0
     for number, entry, parameters in runs:
-        if number % shards != shard:
-            continue
         path = entry.path(study.output)
-        if not study.overwrite and finished_result(
-            path, prints[number], parameters.with_defaults()
-        ):
+        if finished_result(path, prints[number], parameters.with_defaults()):
             skipped += 1
             continue
         with explaining_write_errors(path.parent):

@@ -7,7 +7,12 @@ from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.tabu.conflicts import activate
 from pgrasp.kernels.tabu.state import Tabu, size
 from pgrasp.kernels.tabu.step import step
-from pgrasp.kernels.tabu.tuning import LEAST_PATIENCE, PATIENCE_PER_AREA, STRIDE_GROWTH
+from pgrasp.kernels.tabu.tuning import (
+    CELLS_COPIED_A_STEP,
+    LEAST_PATIENCE,
+    PATIENCE_PER_AREA,
+    STRIDE_GROWTH,
+)
 
 
 @kernel
@@ -34,7 +39,7 @@ def climb(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, until_work: in
             if balanced and tally["touching"] < tally["best_touching"]:
                 tally["best_touching"] = tally["touching"]
                 _record(plan, tabu)
-        elif tally["best_infeasibility"] > 0 and tally["delta"] < 0:
+        elif tally["best_infeasibility"] > 0 and tally["delta"] < 0 and _is_due(plan, tabu):
             _record_if_less_infeasible(problem, plan, tabu)
     return False
 
@@ -77,6 +82,12 @@ def _edges_below(graph: Graph, length: float, inclusive: bool) -> int:
         else:
             high = middle
     return low
+
+
+@merged
+def _is_due(plan: Plan, tabu: Tabu) -> bool:
+    """Copying a huge plan after every step on its way to feasibility would take all the time."""
+    return tabu.tally["steps"] % max(plan.owner.size // CELLS_COPIED_A_STEP, 1) == 0
 
 
 @merged

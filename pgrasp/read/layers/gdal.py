@@ -16,12 +16,16 @@ import numpy as np
 
 from pgrasp.model import limits
 from pgrasp.model.arrays import Array
-from pgrasp.read.layers.layer import Layer, from_wkb
+from pgrasp.read.layers.arrow import columns_of, load_pyarrow
+from pgrasp.read.layers.layer import POINT_BYTES, Layer, from_wkb
 from pgrasp.read.source import Source
 from pgrasp.read.tables.names import key, known_names
 from pgrasp.read.tables.table import as_column, table_of
 
 Recode = Callable[[list[Any]], list[Any]]
+_Content = tuple[Array, Array | None, list[Array]]  # the features' numbers, shapes and fields
+_MANY_POINTS = 50_000
+_PLAIN_TYPES = {"object", "float64", "int16", "int32", "int64"}
 
 
 @contextmanager
@@ -54,24 +58,55 @@ def read_layer(
     info = pyogrio.read_info(path, layer=name, **options)
     source.refuse_above(info["features"], limits.AREAS, "features")
     source.refuse_above(info["features"] * len(info["fields"]), 4 * limits.TABLE_CELLS, "cells")
-    meta, fids, wkb, fields = pyogrio.raw.read(
-        path, layer=name, force_2d=True, return_fids=True, datetime_as_string=True, **options
-    )
+    many_points = info["geometry_type"] == "Point" and info["features"] > _MANY_POINTS
+    if many_points and info["driver"] == "GPKG" and set(info["dtypes"]) <= _PLAIN_TYPES:
+        fids, wkb, fields = _read_by_arrow(source, path, name, info)
+    else:
+        fids, wkb, fields = _read_by_feature(path, name, options)
     if len(fids) < info["features"] and info["driver"] != "ESRI Shapefile":
         raise source.error(f"has {info['features']:,} features, but only {len(fids):,} are whole")
-
-    def column(field: str, kind: str, values: Array) -> Array:
-        if kind == "int64" and values.dtype.kind == "f" and (np.abs(values) >= 2**53).any():
-            # Beside empty cells they come as floats, which lack their last digits.
-            filled = '"{}" IS NOT NULL'.format(field.replace('"', '""'))
-            exact = pyogrio.raw.read(path, layer=name, columns=[field], where=filled, **options)
-            values, is_filled = np.full(len(values), None), ~np.isnan(values)
-            values[is_filled] = exact[3][0].tolist()
-        return as_column(recode(values.tolist()) if values.dtype == object else values)
-
-    columns = map(column, meta["fields"], meta["dtypes"], fields)
-    table = table_of(source, zip(recode(list(meta["fields"])), columns, strict=True), len(fids))
+    columns = (as_column(recode(one.tolist()) if one.dtype == object else one) for one in fields)
+    table = table_of(source, zip(recode(list(info["fields"])), columns, strict=True), len(fids))
     # A GeoPackage hides the column that serves as its primary key.
     if key(info["fid_column"] or "") in known_names("id") | {key(source.options.id_column or "id")}:
         table.columns.setdefault(info["fid_column"], fids)
-    return Layer(table, None if wkb is None else from_wkb(wkb), meta["crs"])
+    return Layer(table, None if wkb is None else from_wkb(wkb), info["crs"])
+
+
+def _read_by_feature(path: Path, name: str | None, options: dict[str, Any]) -> _Content:
+    from pyogrio.raw import read
+
+    meta, fids, wkb, fields = read(
+        path, layer=name, force_2d=True, return_fids=True, datetime_as_string=True, **options
+    )
+    for at, (field, values) in enumerate(zip(meta["fields"], fields, strict=True)):
+        is_float = meta["dtypes"][at] == "int64" and values.dtype.kind == "f"
+        if is_float and (np.abs(values) >= 2**53).any():
+            # Beside empty cells, integers come as floats, which lack their last digits.
+            filled = '"{}" IS NOT NULL'.format(field.replace('"', '""'))
+            exact = read(path, layer=name, columns=[field], where=filled, **options)[3][0]
+            fields[at] = np.full(len(values), None)
+            fields[at][~np.isnan(values)] = exact.tolist()
+    return fids, wkb, fields
+
+
+def _read_by_arrow(source: Source, path: Path, name: str | None, info: dict[str, Any]) -> _Content:
+    """Several times as quick, once pyarrow is loaded."""
+    from pyogrio.raw import open_arrow
+
+    with open_arrow(path, layer=name, return_fids=True, use_pyarrow=False) as (meta, stream):
+        pyarrow = load_pyarrow()
+        table = pyarrow.table(stream)
+    columns = dict(columns_of(source, table.drop_columns(meta["geometry_name"])))
+    blobs = pyarrow.concat_arrays(
+        [getattr(one, "storage", one) for one in table[meta["geometry_name"]].chunks]
+    )
+    if (
+        blobs.null_count
+        or (np.diff(np.frombuffer(blobs.buffers()[1], np.int32)) != POINT_BYTES).any()
+    ):
+        wkb = blobs.to_numpy(zero_copy_only=False)
+    else:
+        wkb = np.frombuffer(blobs.buffers()[2], f"V{POINT_BYTES}", len(blobs))
+    fids = columns[meta["fid_column"]]
+    return fids, wkb, [columns[field] for field in info["fields"]]

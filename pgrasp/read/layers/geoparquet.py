@@ -3,20 +3,17 @@
 import json
 from typing import Any
 
-import numpy as np
-
 from pgrasp.geometry import earth
 from pgrasp.model import limits
-from pgrasp.model.arrays import Array
 from pgrasp.model.errors import naming
+from pgrasp.read.layers.arrow import columns_of, load_pyarrow
 from pgrasp.read.layers.layer import Layer, from_wkb
 from pgrasp.read.source import Source
 from pgrasp.read.tables.table import as_column, table_of
-from pgrasp.system import imports
 
 
 def read(source: Source) -> Layer:
-    imports.reveal("pyarrow")
+    load_pyarrow()
     from pyarrow import parquet
 
     with source.damaged_as("Parquet"), source.path.open("rb") as stream:
@@ -26,7 +23,7 @@ def read(source: Source) -> Layer:
         texts = [name for name, kind in fields.items() if kind == "BYTE_ARRAY"]
         file = parquet.ParquetFile(stream, metadata=metadata, read_dictionary=texts)
         geo = json.loads((metadata.metadata or {}).get(b"geo", "{}"))
-        columns = dict(_columns(source, file, list(fields)))
+        columns = dict(columns_of(source, file.read(list(fields))))
         shapes = {name: columns.pop(name, None) for name in geo.get("columns", ())}
         index = columns.pop("__index_level_0__", None)
         cells = ((name, as_column(values)) for name, values in columns.items())
@@ -55,30 +52,6 @@ def _flat_fields(source: Source, metadata: Any) -> dict[str, str]:
     if lists := sum(column.max_repetition_level > 0 for column in columns):
         source.note(f"left out {lists:,} of its columns, which hold lists")
     return {one.path: one.physical_type for one in columns if not one.max_repetition_level}
-
-
-def _columns(source: Source, file: Any, names: list[str]) -> list[tuple[str, Array]]:
-    import pyarrow
-
-    table, columns, size = file.read(names), [], 0
-    while any(pyarrow.types.is_struct(field.type) for field in table.schema):
-        table = table.flatten()
-    for name, column in zip(table.column_names, table.columns, strict=True):
-        parts = []
-        for chunk in column.chunks:
-            chunk = getattr(chunk, "storage", chunk)
-            if pyarrow.types.is_dictionary(chunk.type):
-                words = np.array([*chunk.dictionary.to_pylist(), None], object)
-                places = np.array(chunk.indices.fill_null(-1).to_pylist(), int)
-                size += int(np.array([len(word or "") for word in words])[places].sum())
-                source.refuse_above(size, limits.PARQUET_BYTES, "bytes when unpacked")
-                parts.append(words[places])
-            elif pyarrow.types.is_floating(chunk.type):
-                parts.append(np.array(chunk.to_pylist(), f"float{max(chunk.type.bit_width, 32)}"))
-            else:
-                parts.append(np.fromiter(chunk.to_pylist(), object))
-        columns.append((name, np.concatenate(parts or [np.zeros(0)])))
-    return columns
 
 
 def _crs(about: dict[str, Any]) -> str | None:

@@ -12,6 +12,7 @@ from pgrasp.read.source import Source
 from pgrasp.read.tables.table import Table, as_column, table_of
 
 _POINT = np.dtype([("start", "S5"), ("place", "<f8", 2)])
+POINT_BYTES = _POINT.itemsize
 
 
 @dataclass
@@ -42,10 +43,13 @@ def table_of_records(source: Source, records: list[dict[str, Any]]) -> Table:
 
 def from_wkb(blobs: Array) -> Array:
     """Plain points are taken as coordinates, which is far quicker than making shapes of them."""
-    if all(blob is not None and len(blob) == _POINT.itemsize for blob in blobs):
-        points = np.frombuffer(b"".join(blobs), _POINT)
+    if blobs.dtype == object and all(blobs) and set(map(len, blobs)) == {POINT_BYTES}:
+        blobs = np.frombuffer(b"".join(blobs), f"V{POINT_BYTES}")
+    if blobs.dtype != object:
+        points = blobs.view(_POINT)
         if (points["start"] == b"\1\1").all():
             return points["place"].copy()
+        blobs = blobs.astype(object)
     import shapely
 
     with np.errstate(invalid="ignore"):

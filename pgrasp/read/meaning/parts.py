@@ -3,6 +3,7 @@
 import numpy as np
 
 from pgrasp.model.arrays import Array, Floats
+from pgrasp.model.instance import all_distinct
 from pgrasp.model.wording import counted, number
 from pgrasp.read.layers.layer import Layer
 from pgrasp.read.tables.table import Table
@@ -12,7 +13,7 @@ class Parts:
     def __init__(self, layer: Layer, id_column: str) -> None:
         table, self._layer = layer.table, layer
         self._names = names = table.texts(id_column)
-        self.ids = tuple(dict.fromkeys(names)) if len(set(names)) < len(names) else tuple(names)
+        self.ids = tuple(names if all_distinct(names) else dict.fromkeys(names))
         self.are_several = len(self.ids) < len(names)
         self.area = self.first = np.arange(len(names))
         if not self.are_several:

@@ -77,9 +77,10 @@ class Table:
         return values.tolist()
 
     def loose_texts(self, column: str) -> list[str]:
-        cells = self.cells(column)
         if self.columns[column].dtype.kind in "iu":
-            return list(map(str, cells))
+            distinct, places = np.unique(self.columns[column], return_inverse=True)
+            return np.array(list(map(str, distinct.tolist())), object)[places].tolist()
+        cells = self.cells(column)
         if all_text(cells) and '="' not in "".join(cells):  # type: ignore[arg-type]
             return cells  # type: ignore[return-value]
         return list(map(as_text, cells))

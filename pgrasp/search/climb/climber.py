@@ -39,6 +39,7 @@ class Order(NamedTuple):
     time_limit: float
     question: Question | None = None  # for the last rank, which answers it in this round or later
     wait_for_answer: bool = False
+    may_work_on: bool = True  # while it waits for the others
     suggestion: Ints | None = None  # a plan for rank 0 to go on from
 
 
@@ -87,7 +88,10 @@ class Climber(Worker):
             self._tabu.suggest(order.suggestion)
         mine, upcoming = (range(*blocks[world.rank : world.rank + 2]) for blocks in order[:2])
         rows, best, cut_short = self._method.run(mine, self._incumbent, order.ceiling, clock)
-        world.fill_waits_with(self._method.spare_work(upcoming, best, clock))
+        if order.may_work_on:
+            world.fill_waits_with(
+                self._method.spare_work(upcoming, best, clock) if mine or upcoming else iter(())
+            )
         standing = world.allreduce(Standing(best.score, world.rank))
         if standing.score < self._incumbent.score:
             self._incumbent = world.broadcast(best, standing.rank)

@@ -16,11 +16,14 @@ from pgrasp.search.job import Job
 # At dispersion 0, the effort that goes into fewer touching pairs where no polish follows.
 _TIDYING_ROUNDS = 40
 _FRUITLESS_TIDYING_ROUNDS = 8
+# Most runs end within these, and so repeat exactly. Later no rank waits for a slower one.
+_ROUNDS_IN_STEP = 8
 
 
 def climb(job: Job) -> None:
     search = (_TabuClimb if job.parameters.local_search == "tabu" else _PaperClimb)(job)
     search.hire()
+    job.ledger.start_checkpoints()
     with job.ledger.clock.running():
         job.ledger.stop_reason = search.run()
     job.crew.dismiss()
@@ -91,7 +94,7 @@ class _PaperClimb(_Climb):
 
 
 class _TabuClimb(_Climb):
-    """Runs until it has a proof. A round is one iteration a rank, whatever the clock says."""
+    """Runs until it has a proof. A round is one iteration a rank."""
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
@@ -103,7 +106,10 @@ class _TabuClimb(_Climb):
         question = proofs.question(self._rounds, self._fruitless, self._deadline(), not left)
         # The first proof is often the last, and quicker than a round.
         searchers = 0 if question and proofs.asked == 1 else job.crew.size - proofs.pending
-        blocks = ledger.iterations + np.arange(job.crew.size + 1).clip(0, int(min(searchers, left)))
+        # On a large map every rank's first iteration ends alike, so rank 0 has better things to do.
+        is_excused = ledger.is_large and searchers > 1 and not self._rounds
+        ends = np.arange(job.crew.size + 1) - is_excused
+        blocks = ledger.iterations + ends.clip(0, int(min(searchers, left)))
         order = Order(
             blocks,
             np.zeros_like(blocks),
@@ -112,9 +118,10 @@ class _TabuClimb(_Climb):
             self._deadline(),
             question,
             wait_for_answer=not searchers or job.parameters.iterations is not None,
+            may_work_on=job.parameters.iterations is None and self._rounds >= _ROUNDS_IN_STEP,
             suggestion=proofs.take_plan(),
         )
-        reports: list[Report] = job.crew.round(order)
+        reports: list[Report] = job.crew.round(order, ledger.work_ahead if is_excused else bool)
         incumbent = reports[0].incumbent
         assert incumbent
         if searchers and left:

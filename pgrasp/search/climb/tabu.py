@@ -26,6 +26,7 @@ _MOST_WORK = 32_000_000
 _MOST_WORK_PER_AREA = 40_000
 _LEAST_WORK_PER_AREA = 1_000
 _WORK_A_CALL = 8_000_000
+_WORK_WHILE_WAITING = 100_000
 _FEWEST_REBUILT = 8
 
 
@@ -58,8 +59,12 @@ class TabuMethod:
         return Outcome(np.array(rows, TRACE_ROW), self._best)
 
     def spare_work(self, upcoming: range, best: Incumbent, clock: Clock) -> Iterator[object]:
-        """None, since the next iteration depends on what the other ranks found."""
-        return iter(())
+        """Climbs on. The next iteration takes over whatever that finds."""
+        tally = self._tabu.tally
+        while self._done and not clock.must_stop():
+            if climb(*self._state, tally["work"] + _WORK_WHILE_WAITING):
+                break
+            yield True
 
     def load_climb(self) -> None:
         """Has the largest kernel compiled or loaded, without a step."""
@@ -78,21 +83,18 @@ class TabuMethod:
         started, tally = clock.elapsed(), self._tabu.tally
         moves_before, known = tally["moves"], self._best.score
         reseed(self._tabu.rng, self._seed, iteration)
+        seen = self._take_found(iteration)
         self._start_from(incumbent)
-        constructed = self._consider(self._plan, iteration)
+        seen.append(constructed := self._consider(self._plan, iteration))
         if self._best.score != known or ceiling != tally["ceiling"]:
             self._aim(ceiling)
 
         until = tally["work"] + self._work()
-        tally["found"] = False
         while tally["work"] < until:
             if climb(*self._state, min(until, tally["work"] + _WORK_A_CALL)) or clock.must_stop():
                 break
 
-        seen = [constructed]
-        if tally["found"]:
-            load_plan(self._problem, self._scratch, self._tabu.best_owner)
-            seen.append(self._consider(self._scratch, iteration))
+        seen += self._take_found(iteration)
         recorded = self._best.score
         seen.append(self._consider(self._plan, iteration))
         if self._best.score != recorded:
@@ -102,6 +104,14 @@ class TabuMethod:
         self._fruitless = 0 if self._best.score != known else self._fruitless + 1
         now, moves = clock.elapsed(), tally["moves"] - moves_before
         return (iteration, *constructed[:2], *final, moves, 0, now - started, now)
+
+    def _take_found(self, iteration: int) -> list[tuple[float, float, int, int]]:
+        """The measures of the best plan that the kernel has recorded since last time, if any."""
+        found, self._tabu.tally["found"] = self._tabu.tally["found"], False
+        if not found:
+            return []
+        load_plan(self._problem, self._scratch, self._tabu.best_owner)
+        return [self._consider(self._scratch, iteration)]
 
     def _work(self) -> int:
         n_areas = len(self._plan.owner)

@@ -1,16 +1,16 @@
 """The polish's constants. A patch that is off by one average area costs about 1."""
 
-SPLIT = 4.0
-TOUCHING_PAIR = 12.0
+SPLIT = 4.5
+TOUCHING_PAIR = 20.0
 CHANGE = 1_000.0  # none may be added, and one that can go is worth more than any evenness
 MISSED_SHARE = 150_000.0  # for the square of a company's relative miss
 MISSED_AREA = 0.6  # at least, for the square of its miss in average areas
 MISSED_COUNT = 0.02  # for the square of its miss in a quality class
 
 ROUNDS = 50
-TOUCH_UP_FROM = 35  # the first round for a plan that was polished for other limits
-HOT = 3.0
-COLD = 0.1
+TOUCH_UP_FROM = 36  # the first round for a plan that was polished for other limits
+HOT = 10.0
+COLD = 0.2
 # A small company's share would freeze a hot plan, so a missed area costs at most this at first.
 FIRST_STIFFNESS = 3.0
 LAST_STIFFNESS = 1_000.0

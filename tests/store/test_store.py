@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 from support.instances import distance_matrix, random_instance, same_problem
-from support.processes import PGRASP, finish, need_namespaces, run, start, wait_for
+from support.processes import CLONE, PGRASP, finish, need_namespaces, run, start, wait_for
 from support.runs import assert_same_search
 
 import pgrasp
@@ -64,7 +64,7 @@ def test_plain_h5py_reads_the_documented_layout(planner_files):
             for group in ("instance", "parameters", "provenance", "result")
             for name in file[group].attrs
         ]
-        documented = (Path(__file__).parents[1] / "docs" / "hdf5.md").read_text()
+        documented = (CLONE / "docs" / "hdf5.md").read_text()
         words = {name.rpartition("/")[2] for name in [*names, *file["trace"].dtype.names]}
         assert [word for word in words if word not in documented and not word.isdigit()] == []
     assert hidden_files() == []
@@ -84,7 +84,7 @@ def test_a_run_holds_its_whole_instance(kind):
 
 
 def test_a_file_of_format_1_opens_whole():
-    stored = pgrasp.load_run(Path(__file__).parent / "data" / "format-1.h5")
+    stored = pgrasp.load_run(CLONE / "tests" / "data" / "format-1.h5")
     audit = pgrasp.check(stored.instance, stored.result.plan)
     assert (stored.instance.n_areas, len(stored.trace), stored.parameters.local_search) == (
         40,

@@ -1,0 +1,3 @@
+#!/bin/bash
+# Runs a command beside a real three-node Slurm. See private_slurm.sh.
+exec "$(dirname "$0")/private_slurm.sh" 3 "$@"
