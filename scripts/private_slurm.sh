@@ -98,8 +98,8 @@ slurmctld -D &>"$state/slurmctld.log" &
 daemons+=($!)
 for node in $nodes; do
     mkdir "$state/$node"
-    nsenter --net="/run/netns/$node" unshare --uts sh -c "hostname $node && exec slurmd -D" \
-        &>"$state/$node.log" &
+    nsenter --net="/run/netns/$node" unshare --uts --mount \
+        sh -c "hostname $node && mount -t tmpfs tmpfs /dev/shm && exec slurmd -D" &>"$state/$node.log" &
     disown
 done
 

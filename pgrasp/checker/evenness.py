@@ -26,7 +26,7 @@ def unevenness(instance: Instance, plan: Ints) -> float | None:
         counts_for = importance * weights[centres]
         for size in sizes if counts_for.any() else ():
             near = around[:, :size]
-            parts = _parts(plan[near, product], weights[near], instance.n_companies)
+            parts = parts_of(plan[near, product], weights[near], instance.n_companies)
             wrong = np.abs(parts - instance.shares[:, product]).sum(axis=1) / 2
             means.append(np.average(wrong, weights=counts_for))
     return float(np.mean(means))
@@ -55,7 +55,7 @@ def _sizes(instance: Instance) -> list[int]:
     return [size for size in SIZES if 2 * size <= instance.n_areas]
 
 
-def _parts(owners: Ints, weights: Floats, n_companies: int) -> Floats:
+def parts_of(owners: Ints, weights: Floats, n_companies: int) -> Floats:
     """[centre, company] each company's part of each row."""
     cells = owners + n_companies * np.arange(len(owners))[:, None]
     loads = np.bincount(cells.ravel(), weights.ravel(), len(owners) * n_companies)

@@ -25,6 +25,9 @@ class _Scanned(Distances):
     def _crowds(self, size: int, count: int) -> Ints:
         return scan.crowds(self._rows, len(self), size, count)
 
+    def _two_closest(self) -> Ints:
+        return scan.nearest(self._rows, len(self), np.arange(len(self)), 2)
+
     def positions(self) -> Floats:
         """The distances from a few areas that lie far apart."""
         axes = [self._rows(np.zeros(1, int))[0]]

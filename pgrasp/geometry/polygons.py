@@ -77,19 +77,30 @@ class Polygons(Distances):
     def nearest(self, centres: Ints, count: int) -> Ints:
         return self._centroids.nearest(centres, count)
 
+    def closest_others(self) -> tuple[Ints, Floats]:
+        """The nearest centroid tells how far to look for the nearest shape."""
+        others, lengths = super().closest_others()
+        for first, second in self._near(lengths):
+            unknown = (first != second) & (second != others[first]) & (lengths[first] > 0)
+            first, second = first[unknown], second[unknown]
+            gaps = self.between(np.minimum(first, second), np.maximum(first, second))
+            np.minimum.at(lengths, first, gaps)
+            others[first[gaps == lengths[first]]] = second[gaps == lengths[first]]
+        return others, lengths
+
     def _candidates(self, radius: float, limit: int) -> tuple[Ints, Ints] | None:
-        margin = radius * (self._chart.stretch if self._chart else 1)
+        return scan.collect(self._near(np.full(len(self), radius)), limit)
+
+    def _near(self, radii: Floats) -> Iterator[tuple[Ints, Ints]]:
+        """In blocks, each area with at least those that lie within its radius."""
+        margins = radii * (self._chart.stretch if self._chart else 1)
         outward = np.array([-1, -1, 1, 1])
         bounds = shapely.bounds(self._flat) + self._bend()[:, None] * outward
-        windows = shapely.box(*(bounds + margin * outward).T)
+        windows = shapely.box(*(bounds + margins[:, None] * outward).T)
         tree = shapely.STRtree(shapely.box(*bounds.T) if self._chart else self._flat)
-
-        def parts() -> Iterator[tuple[Ints, Ints]]:
-            for start in range(0, len(self), _QUERY_BLOCK):
-                first, second = tree.query(windows[start : start + _QUERY_BLOCK])
-                yield first + start, second
-
-        return scan.collect(parts(), limit)
+        for start in range(0, len(self), _QUERY_BLOCK):
+            first, second = tree.query(windows[start : start + _QUERY_BLOCK])
+            yield first + start, second
 
     def _crowds(self, size: int, count: int) -> Ints:
         return self._centroids._crowds(size, count)

@@ -1,6 +1,7 @@
 """Polygons anywhere on the globe, also where no single chart can show them all."""
 
 import copy
+from collections.abc import Iterator
 from functools import cache
 from itertools import product
 from typing import Self
@@ -59,11 +60,11 @@ class WorldPolygons(Polygons):
         part._radii, part._centroids = self._radii[areas], self._centroids.subset(areas)
         return part
 
-    def _candidates(self, radius: float, limit: int) -> tuple[Ints, Ints] | None:
-        def least_gaps(areas: Ints) -> Floats:
-            return self._centroids._rows(areas) - self._radii[areas, None] - self._radii
-
-        return scan.candidates(least_gaps, len(self), radius, limit)
+    def _near(self, radii: Floats) -> Iterator[tuple[Ints, Ints]]:
+        for block in scan.blocks(len(self)):
+            least = self._centroids._rows(block) - self._radii[block, None] - self._radii
+            row, column = np.nonzero(least <= radii[block, None])
+            yield block[row], column
 
 
 @cache

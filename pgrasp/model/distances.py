@@ -48,6 +48,16 @@ class Distances(ABC):
     def nearest(self, centres: Ints, count: int) -> Ints:
         """[centre, place] the areas with the nearest centroids, the nearest first."""
 
+    def closest_others(self) -> tuple[Ints, Floats]:
+        """For each of two or more areas, the other one that is closest, and its distance."""
+        areas = np.arange(len(self))
+        two = self._two_closest()
+        others = np.where(two[:, 0] == areas, two[:, 1], two[:, 0])
+        return others, self.between(np.minimum(areas, others), np.maximum(areas, others))
+
+    def _two_closest(self) -> Ints:
+        return self.nearest(np.arange(len(self)), 2)
+
     def pairs_within(self, radius: float, limit: int) -> Pairs | None:
         """The pairs at most `radius` apart, or None if that takes more than `limit` pairs."""
         found: tuple[Ints, ...] | None

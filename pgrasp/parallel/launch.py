@@ -67,8 +67,18 @@ def _is_inherited(variable: str) -> bool:
     if not ancestors:
         return False
     by_mpirun = any(name in os.environ for name in _SET_BY_MPIRUN)
-    in_a_shell_of_srun = "SLURM_PTY_PORT" in os.environ and not by_mpirun and host.has_terminal()
+    in_a_shell_of_srun = (
+        "SLURM_PTY_PORT" in os.environ and not by_mpirun and _is_prompt(ancestors[-1])
+    )
     return in_a_shell_of_srun or _is_line_closed() or any(map(_uses_mpi, ancestors))
+
+
+def _is_prompt(process: Path) -> bool:
+    """A shell without a script. Of the tasks of `srun --pty`, only the first has such a one."""
+    with suppress(OSError):
+        _, *arguments = (process / "cmdline").read_bytes().rstrip(b"\0").split(b"\0")
+        return all(argument.startswith(b"-") for argument in arguments)
+    return False
 
 
 def _uses_mpi(process: Path) -> bool:
@@ -108,7 +118,7 @@ def _libraries_beside_mpirun() -> list[Path]:
     if launcher is None or os.environ.get("MPI4PY_LIBMPI"):
         return []
     prefix = Path(launcher).resolve().parents[1]
-    return [path for pattern in _LIBRARIES for path in sorted(prefix.glob(pattern))][:1]
+    return [path for pattern in _LIBRARIES for path in sorted(prefix.glob(pattern))]
 
 
 def _count(variable: str) -> int | None:

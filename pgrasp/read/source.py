@@ -65,7 +65,9 @@ class Source:
         raise self.error(f"has the {what} {some(names, 12)}; {self.how_to_choose(names[0])}")
 
     def how_to_choose(self, part: str) -> str:
-        return f"choose one, as in {shlex.quote(f'{Path(self.name).name}#{part}')}"
+        whole = f"{Path(self.name).name}#{part}"
+        is_plain = shlex.quote(whole.replace("#", "")) == whole.replace("#", "")
+        return f"choose one, as in {whole if is_plain else shlex.quote(whole)}"
 
     @contextmanager
     def damaged_as(self, what: str) -> Iterator[None]:

@@ -62,18 +62,5 @@ def ancestors_with(variable: str) -> Iterator[Path]:
             process = Path("/proc", parent.decode())
 
 
-def has_terminal() -> bool:
-    try:
-        Path("/dev/tty").open("rb", buffering=0).close()
-    except OSError:
-        return False
-    return True
-
-
-def cores() -> int:
-    """Those that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _user() -> int | str:
     return os.getuid() if hasattr(os, "getuid") else "user"

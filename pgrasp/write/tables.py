@@ -28,7 +28,7 @@ def csv_text(rows: list[list[str]]) -> str:
 
 
 def write_csv(columns: Columns, path: Path) -> None:
-    cells = [[name, *map(_as_text, values.tolist())] for name, values in columns.items()]
+    cells = [[name, *map(cell_text, values.tolist())] for name, values in columns.items()]
     path.write_text(csv_text([list(row) for row in zip(*cells, strict=True)]), "utf-8", newline="")
 
 
@@ -60,7 +60,7 @@ def _write_sheet(book: Any, title: str, columns: Columns) -> None:
     sheet.autofit()
 
 
-def _as_text(value: str | float) -> str:
+def cell_text(value: str | float) -> str:
     if isinstance(value, str):
         return value
     return "" if math.isnan(value) else repr(value).removesuffix(".0")

@@ -35,7 +35,7 @@ def test_a_solve_survives_a_requeue_and_the_loss_of_a_node(planner_files, launch
     script = f"""echo 'PGRASP_ITERATIONS=$(<budget)' >>jobs/site.sh
         saved() {{ python -c 'import pgrasp; r = pgrasp.load_run("results/solve/1.h5").result
 print(r.iterations, r.ranks, r.stop_reason)'; }}
-        sbatch --nodes=2-3 --ntasks-per-node=1 {SOLVE} --overwrite
+        sbatch --nodes=3 --ntasks-per-node=1 {SOLVE} --overwrite
         until [[ -e results/solve/.1.h5.lock ]]; do sleep 0.1; done
         scancel --batch --signal=USR1 1
         restart_now 1
@@ -44,6 +44,7 @@ print(r.iterations, r.ranks, r.stop_reason)'; }}
         until [[ $(squeue --noheader --format=%T) != RUNNING ]]; do sleep 0.2; done
         read -r iterations _ <<<$(saved)
         echo $((iterations + 500)) >budget
+        until scontrol update JobId=1 NumNodes=2-2 NumTasks=2; do sleep 0.5; done
         restart_now 1
         until_done"""
     logs = on_slurm(script, 3, PGRASP_LAUNCHER=launcher, NODE_TIMEOUT="6")
@@ -76,13 +77,14 @@ def test_commands_work_however_slurm_starts_them(planner_files):
     Path("twice.sh").write_text(
         "pgrasp --version; for _ in 1 2; do pgrasp solve units.csv --shares shares.csv --json; done"
     )
-    script = """cp units.csv shares.csv jobs
+    script = """
         echo "PGRASP_VENV=$PGRASP_VENV PGRASP_LAUNCHER='srun --mpi=pmi2'" >>jobs/site.sh
-        sbatch --export=NONE --wrap="export SLURM_CONF=$SLURM_CONF XDG_CACHE_HOME=$XDG_CACHE_HOME HOME=$HOME
-            bash jobs/solve.slurm units.csv --shares shares.csv --json" --ntasks=2
+        echo "export SLURM_CONF=$SLURM_CONF XDG_CACHE_HOME=$XDG_CACHE_HOME" >>jobs/site.sh
+        sbatch --export=NONE jobs/solve.slurm units.csv --shares shares.csv --json
         until_done
         srun --mpi=pmi2 --ntasks=1 bash twice.sh
-        script --quiet --command "srun --mpi=pmi2 --ntasks=2 --pty bash twice.sh" /dev/null"""
+        (echo "bash twice.sh; touch over; exit"; until [[ -e over ]]; do sleep 0.2; done) |
+            script --quiet --command "srun --mpi=pmi2 --ntasks=2 --pty bash --norc" /dev/null"""
     logs = on_slurm(script)
     assert (logs.count('"ranks": 1'), logs.count('"ranks": 2')) == (4, 1), logs
 

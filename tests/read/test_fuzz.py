@@ -7,7 +7,15 @@ import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
-from support.instances import distance_matrix, unit_rows, write_map, write_rows, write_workbook
+from support.formats import areas_frame, save
+from support.instances import (
+    COMPANIES,
+    distance_matrix,
+    unit_rows,
+    write_map,
+    write_rows,
+    write_workbook,
+)
 
 import pgrasp
 
@@ -38,7 +46,9 @@ EDITS = st.lists(
 )
 SAMPLES = [
     "units.csv", "units.xlsx", "map.gpkg", "map.geojson", "map.shp", "map.dbf", "map.zip",
-    "maxdp.txt", "run.h5", "shares.csv", "plan.csv", "matrix.csv",
+    "maxdp.txt", "run.h5", "shares.csv", "plan.csv", "matrix.csv", "rules.csv", "last.csv",
+    "areas.kml", "areas.gml", "areas.topojson", "areas.parquet", "areas.xls", "areas.ods",
+    "areas.csv",
 ]  # fmt: skip
 
 
@@ -54,6 +64,11 @@ def samples(planner_files):
     Path("maxdp.txt").write_text("3 2\nweee 1 0.5\n3 3\n1 2 3\n0 0\n3 4\n6 8\n")
     pgrasp.export_plan(planner_files, pgrasp.solve(planner_files, output="run.h5").plan, "plan.csv")
     write_rows("matrix.csv", [["", *"abcd"]] + [[name, 1, 2, 3, 4] for name in "abcd"])
+    for name in SAMPLES:
+        if name.startswith("areas."):
+            save(areas_frame(4), name.removeprefix("areas."))
+    write_rows("rules.csv", [["id", "product", "company", "rule"], ["0*", "", COMPANIES[0], "bar"]])
+    Path("last.csv").write_bytes(Path("plan.csv").read_bytes())
     return {name: Path(name).read_bytes() for name in SAMPLES}
 
 
@@ -73,6 +88,8 @@ def use(name, instance):
     units, shares, options = {
         "shares.csv": ("units.csv", name, {}),
         "map.dbf": ("map.shp", "shares.csv", {}),
+        "rules.csv": ("units.csv", "shares.csv", {"rules": name}),
+        "last.csv": ("units.csv", "shares.csv", {"previous": name}),
         "maxdp.txt": (name, None, {}),
         "matrix.csv": ("map.gpkg", "shares.csv", {"distances": name}),
     }.get(name, (name, "shares.csv", {}))
@@ -84,7 +101,7 @@ def use(name, instance):
 @pytest.mark.parametrize("name", SAMPLES)
 @given(edits=EDITS)
 def test_damage_gives_a_result_or_a_message_that_names_a_file(samples, planner_files, name, edits):
-    is_text = name.endswith((".csv", ".txt", "json"))
+    is_text = name.endswith((".csv", ".txt", "json", "ml"))
     Path(name).write_bytes(damaged(samples[name], edits, keep_length=not is_text))
     try:
         assert use(name, planner_files)

@@ -75,12 +75,11 @@ def test_an_unusable_geometry_is_named(shape, cause):
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
-def test_geojson_in_another_encoding_is_named(encoding):
+def test_geojson_in_another_encoding_is_read(encoding):
     point = {"type": "Point", "coordinates": [9, 50]}
     feature = {"type": "Feature", "properties": {"id": "Süd", "weight": 1}, "geometry": point}
     Path("map.geojson").write_text(json.dumps(feature, ensure_ascii=False), encoding)
-    with pytest.raises(PgraspError, match=r"^map\.geojson: .*UTF-8"):
-        read_instance("map.geojson", "shares.csv")
+    assert read_instance("map.geojson", "shares.csv").ids == ("Süd",)
 
 
 def test_one_of_several_layers_must_be_chosen():

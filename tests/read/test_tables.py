@@ -112,7 +112,7 @@ def test_no_quality_column_means_one_class(planner_files):
         (3, "95.1", "row 4, column 'lat': '95.1' is not in -90 to 90"),
         (4, "", "row 4, column 'households': the number is missing"),
         (4, "-5", "row 4, column 'households': '-5' is negative"),
-        (4, "NaN", "row 4, column 'households': 'NaN' is not a finite number"),
+        (4, "NaN", "row 4, column 'households': 'NaN' stands for no value"),
         (4, "1e999", "row 4, column 'households': '1e999' is not a finite number"),
         (4, "8.778", "row 4, column 'households': '8.778' may be 8.778 or 8778.*--decimal"),
         (5, "gtu", "row 4, column 'quality': 'gtu' is no quality"),
@@ -212,8 +212,9 @@ def test_attributes_join_on_the_id(planner_files):
         read_instance("places.csv", "shares.csv", attributes="more.xlsx"), planner_files
     )
     write_workbook("more.xlsx", a=[["PLZ", "Haushalte"]] + [[int(row[0]), row[4]] for row in rows])
-    with pytest.raises(PgraspError, match=r"more.xlsx, row 2, column 'PLZ'.*'1139'.*leading zeros"):
-        read_instance("places.csv", "shares.csv", attributes="more.xlsx")
+    joined = read_instance("places.csv", "shares.csv", attributes="more.xlsx")
+    assert (joined.ids, *joined.households) == (planner_files.ids, *planner_files.households)
+    assert "more.xlsx: matched 5 ids that differ only in leading zeros" in joined.notes
 
 
 def test_a_distance_matrix_replaces_the_geometry(planner_files):

@@ -67,13 +67,14 @@ def require(table: Table, role: str, chosen: str | None = None, option: str = ""
     others = [column for column in table.columns if column not in best]
     wanted = f"column {chosen!r}" if chosen else f"column for the {_NOUNS.get(role, role)}"
     option += "" if option.endswith("=") else " "
-    if not best:
-        among = some(others, _MOST_LISTED) or "no columns"
-        raise table.source.error(f"no {wanted} among {among}; add {option}NAME")
-    rest = f" The others are {some(others, _MOST_LISTED // 2)}." if others else ""
+    among = ", ".join(
+        [f"{column[:60]!r} (likely)" for column in best[:30]]
+        + [some(others, _MOST_LISTED // (1 + bool(best)))]
+    )
+    example = f"{shlex.quote(best[0])}, or name another" if best else "NAME"
     raise table.source.error(
-        f"no {wanted}. Likely: {some(best, 30)}. "
-        f"{'Use' if chosen else 'Add'} {option}{shlex.quote(best[0])}, or name another.{rest}"
+        f"no {wanted} among {among.strip(', ') or 'no columns'}; "
+        f"{'use' if chosen else 'add'} {option}{example}"
     )
 
 

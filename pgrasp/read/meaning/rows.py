@@ -87,8 +87,14 @@ def _odd_ends(names: list[str]) -> list[int]:
     """A first or last row such as "Germany" or "00" among postcodes."""
     if len(names) <= _FEWEST_BELOW_A_NAMELESS_TOTAL:
         return []
-    forms = [(len(name), name.isdigit()) for name in names[:4] + names[-4:]]
-    return [row % len(names) for row in (0, -1) if forms[row] not in forms[1:-1]]
+    others = names[1:5] + names[-5:-1]
+    are_codes = all(re.search(r"\d", other) for other in others)
+
+    def is_odd(name: str) -> bool:
+        is_word = are_codes and not re.search(r"\d", name)
+        return is_word or name.startswith("00") or all(_is_part_of(one, name) for one in others)
+
+    return [row for row in (0, len(names) - 1) if is_odd(names[row])]
 
 
 def _groups(names: list[str]) -> dict[int, list[range]]:

@@ -97,7 +97,7 @@ def _products(table: Table, names: str) -> list[str]:
     products = [column for column in table.columns if column != names]
     for why, applies in (
         ("holds remarks", lambda column: _is_remark(column, table.cells(column))),
-        ("numbers the rows", lambda column: _numbers_the_rows(table.cells(column))),
+        ("numbers the rows", lambda column: _numbers_the_rows(table, column)),
         ("is of all products", lambda column: _OF_ALL_PRODUCTS.fullmatch(key(column))),
     ):
         found = list(filter(applies, products))
@@ -158,10 +158,11 @@ def _is_whole(total: float) -> bool:
     return any(abs(total / whole - 1) <= _MOST_ROUNDING for whole in (1, 100))
 
 
-def _numbers_the_rows(cells: list[Cell]) -> bool:
-    values = [parse_small(cell) for cell in cells if cell != ""]
+def _numbers_the_rows(table: Table, column: str) -> bool:
+    values = [parse_small(cell) for cell in table.cells(column) if cell != ""]
     counts = any(values == list(range(start, start + len(values))) for start in (0, 1))
-    return counts and len(values) > 1 and not _is_whole(sum(values))
+    is_index = column == "column 1"  # as pandas writes it
+    return counts and (is_index or (len(values) > 1 and not _is_whole(sum(values))))
 
 
 def _is_word(cell: Cell) -> bool:

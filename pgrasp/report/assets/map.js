@@ -1,0 +1,151 @@
+// The map's canvas: where it looks, and how mouse, touch and keyboard move that.
+
+const DENSITY = 2; // pixels of the canvas to one of the page, which smooths the edges
+const MOST_ZOOM = 5_000;
+
+class MapView {
+  /** `listener` has picked(area), moved() and annotate(context, raster). */
+  constructor(canvas, map, listener) {
+    Object.assign(this, { canvas, listener, size: map.size, raster: new Raster(map) });
+    this.context = canvas.getContext("2d");
+    this.picture = document.createElement("canvas");
+    this.pointers = new Map();
+    this.view = this.whole();
+    this.listen();
+  }
+
+  whole() {
+    return { x: this.size[0] / 2, y: this.size[1] / 2, zoom: 1 };
+  }
+
+  /** Pixels of the page to one step of the map. */
+  scale(zoom = this.view.zoom) {
+    const { width, height } = this.canvas;
+    const fits = Math.min(width / Math.max(this.size[0], 1), height / Math.max(this.size[1], 1));
+    return (0.94 * fits * zoom) / DENSITY;
+  }
+
+  frame() {
+    const { width, height } = this.canvas;
+    const scale = this.scale() * DENSITY;
+    return { width, height, scale, left: this.view.x - width / 2 / scale, top: this.view.y - height / 2 / scale };
+  }
+
+  fitCanvas() {
+    const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight].map((side) => DENSITY * side);
+    if (!width || (this.image && width === this.canvas.width && height === this.canvas.height)) return;
+    for (const canvas of [this.canvas, this.picture]) Object.assign(canvas, { width, height });
+    this.image = new ImageData(width, height);
+  }
+
+  draw(colours = this.colours) {
+    this.colours = colours;
+    this.fitCanvas();
+    const frame = this.frame();
+    // The side of a square that holds one area, if they were spread evenly.
+    const spacing = (Math.min(frame.width, frame.height) * this.view.zoom) / Math.sqrt(this.raster.count);
+    if (JSON.stringify(frame) !== JSON.stringify(this.raster.frame)) {
+      this.raster.draw(frame, Math.min(Math.max(spacing / 4, 1.5), 6 * DENSITY));
+    }
+    this.raster.paint(this.image, colours, spacing < 8 ? 8 : spacing < 30 ? 2 : 1);
+    this.context.putImageData(this.image, 0, 0);
+    this.listener.annotate(this.context, this.raster);
+    this.picture.getContext("2d").drawImage(this.canvas, 0, 0);
+  }
+
+  /** Shifts the last picture at once, and draws afresh when the hand pauses. */
+  moveTo({ x, y, zoom }) {
+    const within = (value, low, high) => Math.min(Math.max(value, low), high);
+    this.view = { x: within(x, 0, this.size[0]), y: within(y, 0, this.size[1]), zoom: within(zoom, 1, MOST_ZOOM) };
+    if (!this.raster.frame) return;
+    const [now, drawn] = [this.frame(), this.raster.frame];
+    const stretch = now.scale / drawn.scale;
+    const corner = [(drawn.left - now.left) * now.scale, (drawn.top - now.top) * now.scale];
+    this.context.fillStyle = "white";
+    this.context.fillRect(0, 0, now.width, now.height);
+    this.context.drawImage(this.picture, ...corner, drawn.width * stretch, drawn.height * stretch);
+    clearTimeout(this.pause);
+    this.pause = setTimeout(() => this.listener.moved(), 90);
+  }
+
+  /** Zooms around a point, given from the middle of the canvas, and then pans. */
+  nudge(factor, [aroundX, aroundY] = [0, 0], [panX, panY] = [0, 0]) {
+    const zoom = Math.min(Math.max(this.view.zoom * factor, 1), MOST_ZOOM);
+    const [before, after] = [this.scale(), this.scale(zoom)];
+    const x = this.view.x + aroundX / before - (aroundX + panX) / after;
+    this.moveTo({ x, y: this.view.y + aroundY / before - (aroundY + panY) / after, zoom });
+  }
+
+  /** Looks at some areas, with `room` times their extent around them. */
+  lookAt(areas, room) {
+    this.fitCanvas();
+    const { boxes, anchors, count } = this.raster;
+    const [left, top, right, bottom] = [Math.min, Math.min, Math.max, Math.max].map((extreme, side) =>
+      areas.map((area) => boxes[4 * area + side]).reduce((one, other) => extreme(one, other)));
+    const extent = Math.max(right - left, bottom - top) || Math.max(...this.size, 1) / Math.sqrt(count);
+    const [x, y] = areas.length > 1 ? [(left + right) / 2, (top + bottom) / 2] : anchors.subarray(2 * areas[0]);
+    const side = Math.min(this.canvas.width, this.canvas.height) / DENSITY;
+    this.moveTo({ x, y, zoom: side / (room * extent) / this.scale(1) });
+  }
+
+  listen() {
+    const on = (name, handler) => this.canvas.addEventListener(name, handler, { passive: false });
+    on("pointerdown", (event) => {
+      this.canvas.setPointerCapture(event.pointerId);
+      this.travelled = this.pointers.size ? Infinity : 0;
+      this.pointers.set(event.pointerId, this.fromMiddle(event));
+    });
+    on("pointermove", (event) => this.pointers.has(event.pointerId) && this.drag(event));
+    on("pointerup", (event) => {
+      if (this.pointers.delete(event.pointerId) && this.travelled < 6) this.pick(this.fromMiddle(event));
+    });
+    on("pointercancel", (event) => this.pointers.delete(event.pointerId));
+    on("dblclick", (event) => this.nudge(2, this.fromMiddle(event)));
+    on("wheel", (event) => {
+      event.preventDefault();
+      this.nudge(2 ** (-event.deltaY / (event.deltaMode ? 10 : 300)), this.fromMiddle(event));
+    });
+    on("keydown", (event) => this.press(event));
+    new ResizeObserver(() => this.colours && !matchMedia("print").matches && this.draw()).observe(this.canvas);
+  }
+
+  fromMiddle({ clientX, clientY }) {
+    const { x, y, width, height } = this.canvas.getBoundingClientRect();
+    return [clientX - x - width / 2, clientY - y - height / 2];
+  }
+
+  /** One finger pans, and two also zoom. */
+  drag(event) {
+    const grip = () => {
+      const [one, other = one] = this.pointers.values();
+      const middle = [(one[0] + other[0]) / 2, (one[1] + other[1]) / 2];
+      return { middle, span: Math.hypot(one[0] - other[0], one[1] - other[1]) || 1 };
+    };
+    const before = grip();
+    this.pointers.set(event.pointerId, this.fromMiddle(event));
+    const after = grip();
+    const pan = [0, 1].map((axis) => after.middle[axis] - before.middle[axis]);
+    this.travelled += Math.hypot(...pan);
+    this.nudge(after.span / before.span, before.middle, pan);
+  }
+
+  press(event) {
+    const pan = (x, y) => () => this.nudge(1, [0, 0], [80 * x, 80 * y]);
+    const action = {
+      ArrowLeft: pan(1, 0), ArrowRight: pan(-1, 0), ArrowUp: pan(0, 1), ArrowDown: pan(0, -1),
+      "+": () => this.nudge(1.6), "=": () => this.nudge(1.6), "-": () => this.nudge(1 / 1.6),
+      0: () => this.moveTo(this.whole()),
+      Enter: () => this.pick([0, 0]),
+      Escape: () => this.listener.picked(NOBODY),
+    }[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
+
+  pick([x, y]) {
+    this.draw();
+    const { width, height } = this.canvas;
+    this.listener.picked(this.raster.areaAt(width / 2 + DENSITY * x, height / 2 + DENSITY * y, 12 * DENSITY));
+  }
+}
