@@ -6,6 +6,7 @@ import numpy as np
 
 from pgrasp.exact.cliques import maximal_cliques
 from pgrasp.exact.plans import PlanModel, remainder
+from pgrasp.exact.program import Budget
 from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.distances import Pairs
 from pgrasp.model.previous import NEW, Previous
@@ -27,6 +28,7 @@ _LARGEST_MODEL = 5_000_000
 # On a larger map the last few changes would take far longer to save than all the others.
 _CLOSE_ENOUGH = 1.03
 _NODES_FOR_A_PART = 300
+_NODES_WITHOUT_A_TIME_LIMIT = 2_000
 _ANNEALING_ROUNDS = 20
 _TRIES_AN_AREA_A_ROUND = 25
 
@@ -69,7 +71,8 @@ class _Replanning:
             self._by_annealing()
         if not self._is_settled() and self._cells <= _SMALL_MODEL:
             everything = np.arange(len(kept))
-            self._by_integer_program(self._best.plan, everything, self._clock.budget().nodes)
+            nodes = _NODES_WITHOUT_A_TIME_LIMIT if self._clock.limit == math.inf else Budget().nodes
+            self._by_integer_program(self._best.plan, everything, nodes)
         finished = self._is_settled() or not self._clock.must_stop()
         self._job.ledger.reach(_STAGE, self._best._replace(finished=finished))
 
@@ -93,7 +96,8 @@ class _Replanning:
         cost = np.where(choices, self._costs(np.arange(len(kept))), math.inf)
         relaxation = relax(windows, cliques, cost, base, self._clock.portion(0.5).budget())
         self._prove(relaxation.bound)
-        for extra in (0, len(relaxation.moved) + 20, 4 * len(relaxation.moved) + 80):
+        extras = [0, len(relaxation.moved) + 20, 4 * len(relaxation.moved) + 80]
+        for extra in extras[: 2 if self._cells <= _SMALL_MODEL else 3]:
             free = np.union1d(relaxation.moved, relaxation.tried[:extra])
             too_many = len(free) * self._cells > 4 * _SMALL_MODEL * len(kept)
             if len(free) and not (self._is_settled() or too_many):
@@ -108,7 +112,8 @@ class _Replanning:
         model = PlanModel.of(windows, cliques, objective_target=target, mip_rel_gap=0.0)
         model.program.charge(model.takes, self._costs(free))
         is_whole = len(free) == len(base)
-        if not np.delete(base != self._best.plan, free, axis=0).any():
+        # On the whole model, HiGHS reaches its proof sooner without a plan to start from.
+        if not (is_whole or np.delete(base != self._best.plan, free, axis=0).any()):
             model.suggest(self._best.plan[free])
         solution = model.program.solve(self._clock.portion(1 if is_whole else 0.3).budget(nodes))
         if is_whole and not solution.infeasible:

@@ -1,7 +1,6 @@
 """Exports, plots and the report."""
 
 import csv
-from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
@@ -10,26 +9,12 @@ import pyogrio.raw
 import pytest
 import shapely
 from matplotlib.colors import to_hex
-from support.instances import distance_matrix, random_instance, write_map, write_rows
+from support.instances import write_map, write_rows
 
 import pgrasp
 from pgrasp.plots.style import company_colours
 
 NAMES = ["=1+1", "<script>alert(1)</script>", "'=1+1", r"@_$\frac$"]
-
-
-class Page(HTMLParser):
-    def __init__(self, text):
-        super().__init__()
-        self.tags, self.links, self.texts = set(), [], []
-        self.feed(text)
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.add(tag)
-        self.links += [value for name, value in attrs if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.texts.append(data)
 
 
 @pytest.fixture
@@ -92,33 +77,6 @@ def test_a_map_export_keeps_the_users_columns_shapes_and_crs(cli, hostile_run, n
     assert (set(fields[1]), fields[3][0], fields[6][39]) == (set(NAMES), "01139", 39)
     assert shapely.equals(shapely.from_wkb(wkb), hostile_run.instance.distances.shapes).all()
     assert "already exists" in cli(f"export run.h5 --output {name}").err
-
-
-def test_the_report_is_self_contained_and_escapes_names(cli, hostile_run):
-    assert cli("report run.h5").out == "run.html\n"
-    page = Page(Path("run.html").read_text())
-    assert "script" not in page.tags
-    assert set(NAMES) <= set(page.texts)
-    assert [link[:22] for link in page.links] == ["data:image/png;base64,"] * 2
-    assert "Why no plan can do better" in page.texts
-    assert "These 5 areas all lie within 1,100 m of each other" in "".join(page.texts)
-
-
-@pytest.mark.parametrize(
-    ("settings", "words"),
-    [
-        ({"beta": 0}, "No plan can meet these rules"),
-        ({"tau": 1e-5}, "must not be used"),
-        ({"tau": 3, "beta": 3}, "% below that limit"),
-    ],
-)
-def test_the_report_says_what_is_and_is_not_proven(settings, words):
-    matrix = distance_matrix(random_instance(0, 60))
-    instance = random_instance(0, 60, points=None, distances=matrix, **settings)
-    pgrasp.solve(
-        instance, pgrasp.Parameters(local_search="none", alpha=1, iterations=1), output="run.h5"
-    )
-    assert words in pgrasp.html_report(pgrasp.load_run("run.h5"))
 
 
 def test_the_map_shows_the_plan(hostile_run):

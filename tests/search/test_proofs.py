@@ -19,7 +19,9 @@ def test_no_claim_is_wrong_on_tiny_instances(search, seeds):
         instance = awkward_instance(seed)
         best = optimum(instance)
         construction = ("1", "1r", "2")[seed % 3]
-        settings = pgrasp.Parameters(construction=construction, local_search=search, iterations=4)
+        settings = pgrasp.Parameters(
+            construction=construction, local_search=search, iterations=4, polish=seed % 5 == 0
+        )
         result = pgrasp.solve(instance, settings)
         seen.update([result.status, result.proof])
         if best is None:
@@ -31,8 +33,8 @@ def test_no_claim_is_wrong_on_tiny_instances(search, seeds):
         assert not result.feasible or result.dispersion <= best, seed
         assert result.status != "optimal" or result.dispersion == best, seed
         assert search != "tabu" or result.status == "optimal", seed
-    assert min(seen[name] for name in ("optimal", "infeasible", "unknown", "clique")) > 0
-    assert search != "tabu" or seen["exhaustion"]
+    expected = ("shares", "exhaustion") if search == "tabu" else ("unknown",)
+    assert min(seen[name] for name in ("optimal", "infeasible", "clique", *expected)) > 0
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -112,7 +114,8 @@ def test_arithmetic_names_the_cause_and_the_remedy(households, shares, settings,
 def test_without_a_proof_the_best_plans_violations_are_listed():
     points = np.arange(12).reshape(6, 2)
     instance = pgrasp.build_instance([2, 2, 2, 4, 4, 4], [0.5, 0.5], points=points, tau=0, beta=9)
-    result = pgrasp.solve(instance, pgrasp.Parameters(iterations=3))
+    assert pgrasp.solve(instance, pgrasp.Parameters(iterations=3)).status == "infeasible"
+    result = pgrasp.solve(instance, pgrasp.Parameters(local_search="ls2", iterations=30))
     assert result.status == "unknown"
     assert sorted(text.partition(": ")[2] for text in result.violations) == [
         "10 households, but 9 to 9 are allowed",

@@ -60,8 +60,7 @@ def test_neighbour_lists_grow_when_the_plan_outgrows_them(monkeypatch):
 
 @pytest.mark.parametrize("search", ["tabu", "ls2"])
 def test_a_time_limit_ends_a_search_that_has_no_other_end(search):
-    points = np.arange(12).reshape(6, 2)
-    instance = pgrasp.build_instance([2, 2, 2, 4, 4, 4], [0.5, 0.5], points=points, tau=0, beta=9)
+    instance = random_instance(0, 2_000, tau=0)  # too large for a proof that no plan fits
     result = pgrasp.solve(instance, Parameters(local_search=search, time_limit=0.05))
     assert (result.stop_reason, result.status) == ("time_limit", "unknown")
     assert result.plan is not None

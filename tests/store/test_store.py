@@ -44,7 +44,7 @@ def hidden_files():
 def test_plain_h5py_reads_the_documented_layout(planner_files):
     result = pgrasp.solve(planner_files, ls2(50), output="run.h5")
     with h5py.File("run.h5") as file:
-        assert (file.attrs["format"], file.attrs["format_version"]) == ("pgrasp", 1)
+        assert (file.attrs["format"], file.attrs["format_version"]) == ("pgrasp", 2)
         assert file["instance/ids"].asstr()[0] == "01139"
         assert file["instance/companies"].asstr()[0] == "Nordkühl"
         assert file["instance"].attrs["max_splits"] == 9
@@ -101,11 +101,11 @@ def test_truncated_foreign_and_newer_files_are_named(planner_files):
     Path("cut.h5").write_bytes(Path("newer.h5").read_bytes()[:5_000])
     with h5py.File("foreign.h5", "w") as foreign, h5py.File("newer.h5", "r+") as newer:
         foreign["data"] = [1]
-        newer.attrs["format_version"] = 2
+        newer.attrs["format_version"] = 3
     for name, cause in (
         ("cut", "truncated"),
         ("foreign", "not one that pgrasp wrote"),
-        ("newer", "format version 2"),
+        ("newer", "format version 3"),
     ):
         with pytest.raises(PgraspError, match=f"^{name}.h5: .*{cause}"):
             pgrasp.read_instance(f"{name}.h5")
@@ -146,7 +146,7 @@ def test_a_file_that_a_reader_has_open_is_never_reused(planner_files, monkeypatc
 def test_resuming_the_default_search_keeps_the_incumbent():
     instance = random_instance(1, 300, 14, tau=0.002)
     results = [
-        pgrasp.solve(instance, Parameters(iterations=n), output="run.h5", resume=True)
+        pgrasp.solve(instance, Parameters(iterations=n, polish=False), output="run.h5", resume=True)
         for n in (2, 3, 4)
     ]
     assert results[0].status == "feasible"

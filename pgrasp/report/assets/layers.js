@@ -1,19 +1,22 @@
 // What the map shows for a choice of product, company and layers: colours, marks and their key.
 
 const FADED = "#e4e7ea";
-const FEWER_TO_MORE = ["#8c510a", "#f5f5f0", "#01665e"];
-const EVEN_TO_UNEVEN = ["#f5f5f0", "#9e9ac8", "#3f007d"];
+const MOST_MARKS = 2_000; // more would hide the map, which shows them by colour anyway
+const FEWER_TO_MORE = ["#8c510a", "#e6e6df", "#01665e"];
+const EVEN_TO_UNEVEN = ["#e6e6df", "#9e9ac8", "#3f007d"];
 
 /** A layer that `selects` areas fades the others, and narrows the table. */
 function layersOf(plan) {
   const layers = [
-    { name: "splits", title: "Split areas", sign: "◐", offered: plan.products.length > 1,
+    { name: "splits", title: "Split areas", sign: "●", offered: plan.products.length > 1,
       selects: (area) => plan.isSplit(area) },
     { name: "changes", title: "Changes", sign: "▲", offered: plan.before,
-      selects: (area, { product }) => plan.hasChanged(area, product) },
-    { name: "rules", title: "Pins and bars", offered: plan.rules, key: "■ pin, ✕ bar",
+      selects: (area, { product }) => plan.hasChanged(area, product),
+      concerns: (area, { product, company }) => plan.former(area, product) === company },
+    { name: "rules", title: "Pins and bars", offered: plan.rules, key: "■ pin, ✖ bar",
       selects: (area, { product }) => plan.rulesFor(area, product).length > 0,
-      signOf: (area, { product }) => (plan.rulesFor(area, product).some((rule) => rule.isPin) ? "■" : "✕") },
+      concerns: (area, { product, company }) => plan.rulesFor(area, product).some((rule) => rule.company === company),
+      signOf: (area, { product }) => (plan.rulesFor(area, product).some((rule) => rule.isPin) ? "■" : "✖") },
     { name: "closest", title: "Closest pair", sign: "◇", offered: plan.closest.length, areas: plan.closest },
     { name: "witness", title: "Proof's witness", sign: "○", offered: plan.witness.length, areas: plan.witness },
     { name: "balance", title: "More or less than the share", offered: plan.local },
@@ -21,13 +24,11 @@ function layersOf(plan) {
   return layers.filter((layer) => layer.offered);
 }
 
-/** The areas that a view is about. Among the changes, those that a company has lost belong to it. */
+/** The areas that a view is about. A layer may add some that `concern` a company, such as its losses. */
 function areasInFocus(plan, state) {
   const { product, company, query, layers } = state;
   const selecting = layers.filter((layer) => layer.selects);
-  const withLost = layers.some((layer) => layer.name === "changes");
-  const isOwn = (area) =>
-    plan.owner(area, product) === company || (withLost && plan.former(area, product) === company);
+  const isOwn = (area) => plan.owner(area, product) === company || layers.some((layer) => layer.concerns?.(area, state));
   return (query.trim() ? plan.search(query) : plan.areas).filter((area) =>
     (company === NOBODY || isOwn(area)) &&
     (!selecting.length || selecting.some((layer) => layer.selects(area, state))));
@@ -52,16 +53,9 @@ function coloursFor(plan, state, focus) {
     });
   }
   const own = plan.colours.map((colour) => pixel(channels(colour)));
-  // A pale company would be hard to see among the faded areas.
-  if (state.company !== NOBODY) own[state.company] = pixel(darkEnough(channels(plan.colours[state.company])));
   colours.fill(pixel(channels(FADED)));
   for (const area of focus) colours[area] = own[plan.owner(area, state.product)];
   return colours;
-}
-
-function darkEnough([red, green, blue]) {
-  const dimming = Math.min(150 / (0.3 * red + 0.59 * green + 0.11 * blue), 1);
-  return [red, green, blue].map((value) => value * dimming);
 }
 
 /** `position` runs from -1 to 1 along the ramp. */
@@ -85,21 +79,24 @@ function balanceOf(plan, { product, company }) {
 }
 
 function annotate(context, raster, plan, state, focus) {
-  const write = (text, [x, y], size) => {
-    context.font = `${size * DENSITY}px system-ui, sans-serif`;
-    context.strokeText(text, x, y);
+  /** `edges` are [colour, width] from the outermost in. */
+  const write = (text, [x, y], size, fillStyle, ...edges) => {
+    Object.assign(context, { font: `${size * DENSITY}px system-ui, sans-serif`, fillStyle });
+    for (const [strokeStyle, width] of edges) {
+      Object.assign(context, { strokeStyle, lineWidth: width * DENSITY }).strokeText(text, x, y);
+    }
     context.fillText(text, x, y);
   };
   Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
   if (state.area !== NOBODY) outline(context, raster, state.area);
-  Object.assign(context, { fillStyle: "black", strokeStyle: "white", lineWidth: 2.5 * DENSITY });
   const inFocus = new Set(focus);
-  const visible = raster.inView.filter((area) => inFocus.has(area));
   for (const layer of state.layers) {
-    const areas = layer.areas ?? visible.filter((area) => layer.selects?.(area, state));
-    const size = layer.areas ? 20 : areas.length > 150 ? 6 : 11;
-    for (const area of areas.length > 2_000 ? [] : areas) {
-      write(layer.sign ?? layer.signOf(area, state), raster.place(area), size);
+    for (const area of layer.areas ?? []) write(layer.sign, raster.place(area), 22, "black", ["white", 4], ["black", 1]);
+    const areas = raster.inView.filter((area) => inFocus.has(area) && layer.selects?.(area, state));
+    for (const area of areas.length > MOST_MARKS ? [] : areas) {
+      const colour = plan.colours[plan.owner(area, state.product)];
+      const sign = layer.sign ?? layer.signOf(area, state);
+      write(sign, raster.place(area), areas.length > 150 ? 8 : 13, colour, ["black", 1.5]);
     }
   }
   // Close up, words say what the colours say.
@@ -110,7 +107,7 @@ function annotate(context, raster, plan, state, focus) {
     if (taken.some(([a, b]) => Math.abs(a - x) < 62 * DENSITY && Math.abs(b - y) < 28 * DENSITY)) continue;
     taken.push([x, y]);
     [plan.ids[area], plan.companies[plan.owner(area, state.product)]].forEach((text, line) =>
-      write(text.length > 12 ? `${text.slice(0, 11)}…` : text, [x, y + 12 * DENSITY * line], 10));
+      write(text.length > 12 ? `${text.slice(0, 11)}…` : text, [x, y + 12 * DENSITY * line], 11, "black", ["white", 3]));
   }
 }
 
@@ -133,7 +130,7 @@ function keyFor(plan, state) {
   const signs = state.layers.filter((layer) => layer.name !== "balance")
     .map((layer) => `${layer.key ?? `${layer.sign} ${layer.title.toLowerCase()}`}. `);
   if (!state.layers.some((layer) => layer.name === "balance")) {
-    return signs.length ? signs : ["Drag to pan, scroll or pinch to zoom, and click an area."];
+    return signs.length ? signs : [element("span", { id: "hint" }, "Drag to pan, scroll or pinch to zoom, and click an area.")];
   }
   const { ramp, ends } = balanceOf(plan, state);
   const bar = element("span", { className: "ramp" });

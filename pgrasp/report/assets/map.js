@@ -7,7 +7,7 @@ class MapView {
   /** `listener` has picked(area), moved() and annotate(context, raster). */
   constructor(canvas, map, listener) {
     Object.assign(this, { canvas, listener, size: map.size, raster: new Raster(map) });
-    this.context = canvas.getContext("2d");
+    this.context = canvas.getContext("2d", { willReadFrequently: true }); // drawn by pixels, not by the GPU
     this.picture = document.createElement("canvas");
     this.pointers = new Map();
     this.view = this.whole();

@@ -106,16 +106,18 @@ class Raster {
     return found;
   }
 
-  /** `colours[area]` is a pixel. Borders are lightened by `borderShift`, of which 8 means none. */
-  paint(image, colours, borderShift) {
+  /** `colours[area]` is a pixel. A border moves 1 / 2^`shift` of the way to white, or to black. */
+  paint(image, colours, shift) {
     const { pixels, frame: { width } } = this;
     const painted = new Uint32Array(image.data.buffer);
-    const mask = 0x010101 * (0xff >> borderShift);
+    const part = (colour, bits) => (colour >>> bits) & (0x010101 * (0xff >> bits));
+    const isPale = (colour) => (colour & 0xff00) > 0xd000;
+    const borders = colours.map((colour) =>
+      (isPale(colour) ? colour - part(colour, Math.min(2 * shift, 8)) : colour + part(~colour, shift)));
     for (let at = 0; at < pixels.length; at++) {
       const area = pixels[at];
-      const colour = area === NOBODY ? 0xffffffff : colours[area];
       const isBorder = at >= width && (pixels[at - 1] !== area || pixels[at - width] !== area);
-      painted[at] = isBorder ? colour + ((~colour >>> borderShift) & mask) : colour;
+      painted[at] = area === NOBODY ? 0xffffffff : isBorder ? borders[area] : colours[area];
     }
   }
 }
