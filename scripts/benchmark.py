@@ -1,6 +1,9 @@
 """Plan quality and speed beside the known values, and beside CP-SAT with --peer.
 
-mpirun -n 2 python scripts/benchmark.py FOLDER... [--time-limit 30]
+    mpirun -n 2 python scripts/benchmark.py FOLDER... [--time-limit 30]
+    python scripts/benchmark.py --peer
+
+Without a folder it takes generated instances, so that it needs no data.
 """
 
 import argparse
@@ -17,7 +20,7 @@ import pgrasp
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path, help="each with a reference.csv")
+    parser.add_argument("folders", nargs="*", type=Path, help="each with a reference.csv")
     parser.add_argument("--only", nargs="+", default=["*"], help="patterns such as 'n300-*'")
     parser.add_argument("--tau", type=float, help="in place of that of the known values")
     parser.add_argument("--construction", default="1")
@@ -25,16 +28,19 @@ def main() -> None:
     parser.add_argument("--iterations", type=int)
     parser.add_argument("--time-limit", type=float)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--polish", action="store_true", help="it is left out of the times anyway")
     parser.add_argument("--peer", action="store_true", help="also run CP-SAT, on one core")
     settings = vars(parser.parse_args())
     folders, patterns, tau, peer = map(settings.pop, ("folders", "only", "tau", "peer"))
     if peer and MPI.COMM_WORLD.size > 1:
         parser.error("--peer compares one core with one core, so run it without mpirun")
-    for folder in folders:
-        chosen = [replace(case, tau=tau or case.tau) for case in cases(folder, patterns)]
+    for folder in folders or [None]:
+        chosen = [
+            replace(case, tau=case.tau if tau is None else tau) for case in cases(folder, patterns)
+        ]
         if not chosen:
             raise SystemExit(f"{folder}: no instance matches {patterns}")
-        compare(folder.name, chosen, pgrasp.Parameters(**settings), peer)
+        compare(folder.name if folder else "generated", chosen, pgrasp.Parameters(**settings), peer)
 
 
 def compare(title: str, chosen: list[Case], parameters: pgrasp.Parameters, peer: bool) -> None:
@@ -60,6 +66,7 @@ def compare(title: str, chosen: list[Case], parameters: pgrasp.Parameters, peer:
             rival = solve_with_cp_sat(instance, result.upper_bound, parameters.time_limit or 60)
             ratios.append(rival.seconds / result.search_seconds)
             line += f"{cell(rival.dispersion)}{rival.seconds:9.2f}{ratios[-1]:8.0f}"
+            counts["CP-SAT is better"] += (rival.dispersion or 0) > result.dispersion
             line += "" if rival.optimal else "  CP-SAT has no proof"
         say(line)
     say(f"\n{title}, {len(seconds)} instances, ranks: {comm.size}")

@@ -4,6 +4,7 @@ import csv
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from itertools import product
 from pathlib import Path
 
 import pgrasp
@@ -12,13 +13,15 @@ import pgrasp
 @dataclass(frozen=True)
 class Case:
     name: str
-    units: Path
+    units: Path | pgrasp.Instance
     shares: Path | None
     tau: float | None
     known: float | None  # the best known dispersion
     tolerance: float  # what the rounding of `known` allows
 
     def read(self) -> pgrasp.Instance:
+        if isinstance(self.units, pgrasp.Instance):
+            return self.units.with_tolerances(self.tau)
         return pgrasp.read_instance(self.units, self.shares, tau=self.tau)
 
     def verdict(self, result: pgrasp.Result) -> str:
@@ -29,12 +32,21 @@ class Case:
         return "beaten" if result.dispersion > self.known + self.tolerance else "matched"
 
 
-def cases(folder: Path, patterns: list[str]) -> Iterator[Case]:
+def cases(folder: Path | None, patterns: list[str]) -> list[Case]:
+    found = _listed(folder) if folder else _generated()
+    return [case for case in found if any(fnmatchcase(case.name, pattern) for pattern in patterns)]
+
+
+def _listed(folder: Path) -> Iterator[Case]:
     with (folder / "reference.csv").open(newline="") as stream:
         for row in csv.DictReader(stream):
-            case = _maxdp_case(folder, row) if "tau" in row else _territory_case(folder, row)
-            if any(fnmatchcase(case.name, pattern) for pattern in patterns):
-                yield case
+            yield _maxdp_case(folder, row) if "tau" in row else _territory_case(folder, row)
+
+
+def _generated() -> Iterator[Case]:
+    for layout, seed, companies in product(("scatter", "region"), (1, 2), (4, 5, 6, 7)):
+        instance = pgrasp.generate_instance(300, companies, seed=seed, layout=layout)
+        yield Case(f"{layout}-{seed}-{instance.name}", instance, None, None, None, 0.0)
 
 
 def _territory_case(folder: Path, row: dict[str, str]) -> Case:

@@ -56,8 +56,14 @@ def _groups(windows: Windows, cliques: Cliques) -> Iterator[Ints]:
     for group in map(np.array, list(groups)[:_MOST_GROUPS]):
         part = np.minimum(len(group) / crowd, 1)
         within_reach = [part @ windows.amounts(product) for product in range(len(by_share))]
-        if (within_reach < windows.low[group].sum(axis=0)).any():
+        if (within_reach < _needed(windows, group)).any():
             yield group
+
+
+def _needed(windows: Windows, companies: Ints) -> Floats:
+    """[product, row] their lower limits, or what the others' upper limits leave over."""
+    left_over = windows.totals() - np.delete(windows.high, companies, axis=0).sum(axis=0)
+    return np.maximum(windows.low[companies].sum(axis=0), left_over)
 
 
 class _GroupModel:
@@ -69,7 +75,7 @@ class _GroupModel:
         self._cliques = cliques.only(cliques.sizes > len(companies))
         members, starts = self._cliques
         self._caps = program.ragged_rows(starts, self.held[members], 1, -math.inf, len(companies))
-        self._needed = windows.low[companies].sum(axis=0)
+        self._needed = _needed(windows, companies)
         self._limits: dict[tuple[int, int], tuple[int, float]] = {}
         for product, row in self._strictest(windows):
             amounts = windows.amounts(product)[:, row]

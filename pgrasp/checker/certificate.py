@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pgrasp.checker.check import SLACK, allowed_amounts
+from pgrasp.checker.check import allowed_amounts, slack_of, total_amounts
+from pgrasp.model.arrays import Floats, Ints
 from pgrasp.model.bound import Cover
 from pgrasp.model.instance import Instance
 
@@ -26,12 +27,19 @@ def reachable_and_needed(instance: Instance, cover: Cover) -> tuple[float, float
     covered = np.bincount(cover.members, each, instance.n_areas)
     reachable = len(cover.companies) * cover.weights.sum() + np.maximum(value - covered, 0).sum()
 
-    target, low, _ = allowed_amounts(instance)
-    least = np.maximum(low - SLACK * target, 0)
-    least[:, :, 1:] = np.ceil(least[:, :, 1:])
-    whole = (instance.weights % 1 == 0).all(axis=0)
-    least[:, whole, 0] = np.ceil(least[:, whole, 0])
-    return float(reachable), float((least[cover.companies] * cover.multipliers).sum())
+    return float(reachable), float((_needed(instance, cover.companies) * cover.multipliers).sum())
+
+
+def _needed(instance: Instance, companies: Ints) -> Floats:
+    """[product, row] their lower limits, or what the others' upper limits leave over."""
+    target, low, high = allowed_amounts(instance)
+    slack = slack_of(target, high)
+    least, most = np.maximum(low - slack, 0), high + slack
+    whole = np.ones(low.shape[1:], bool)
+    whole[:, 0] = (instance.weights % 1 == 0).all(axis=0)
+    least, most = np.where(whole, np.ceil(least), least), np.where(whole, np.floor(most), most)
+    left_over = total_amounts(instance) - np.delete(most, companies, axis=0).sum(axis=0)
+    return np.maximum(least[companies].sum(axis=0), left_over)
 
 
 def _is_well_formed(instance: Instance, cover: Cover) -> bool:

@@ -83,12 +83,20 @@ def _closest_pairs(within: Distances) -> Pairs:
     return Pairs(pairs.first[ties], pairs.second[ties], pairs.length[ties])
 
 
+def total_amounts(instance: Instance) -> Floats:
+    """[product, row] what there is to share out."""
+    counts = np.bincount(instance.quality, minlength=len(instance.quality_classes))
+    return np.array([[weights.sum(), *counts] for weights in instance.weights.T])
+
+
+def slack_of(target: Floats, high: Floats) -> Floats:
+    return SLACK * np.where(target > 0, target, np.minimum(high, limits.MAGNITUDE))
+
+
 def allowed_amounts(instance: Instance) -> tuple[Floats, Floats, Floats]:
     """[company, product, row] the target, the least and the most."""
-    counts = np.bincount(instance.quality, minlength=len(instance.quality_classes))
-    totals = np.array([[weights.sum(), *counts] for weights in instance.weights.T])
-    target = instance.shares[:, :, None] * totals
-    tolerance = np.array([instance.tau] + [instance.beta] * len(counts))
+    target = instance.shares[:, :, None] * total_amounts(instance)
+    tolerance = np.array([instance.tau] + [instance.beta] * len(instance.quality_classes))
     free = np.isinf(tolerance)
     tolerance[free] = 1
     low = np.maximum((1 - tolerance) * target, 0.0)
@@ -117,7 +125,7 @@ def audit_amounts(instance: Instance, owner: Ints) -> tuple[Amount, ...]:
 
 def _amounts(instance: Instance, actual: Floats) -> Iterator[Amount]:
     target, low, high = allowed_amounts(instance)
-    slack = SLACK * np.where(target > 0, target, np.minimum(high, limits.MAGNITUDE))
+    slack = slack_of(target, high)
     ok = (low - slack <= actual) & (actual <= high + slack)
     for company, company_name in enumerate(instance.companies):
         for product, product_name in enumerate(instance.products):

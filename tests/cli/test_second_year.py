@@ -45,8 +45,14 @@ def test_areas_companies_and_products_come_and_go(cli, last_year):
         "shares.csv", [["company", "lamps", "Freezing"], *SHARES[1:3], ["Newcomer", 0.325, 0.325]]
     )
     result = cli(f"{SOLVE} --previous last.h5 --output next.h5").json
-    for words in ("1 new area ('renamed')", "1 former area", "1 new company ('Newcomer')",
-                  f"1 former company ({THIRD!r})", "1 new product ('lamps')", "1 former product ('other')"):
+    for words in (
+        "1 new area ('renamed')",
+        "1 former area",
+        "1 new company ('Newcomer')",
+        f"1 former company ({THIRD!r})",
+        "1 new product ('lamps')",
+        "1 former product ('other')",
+    ):
         assert words in result["notes"][-1]
     cli("export next.h5 --output next.csv --output next.xlsx --changes changes.csv")
     areas, turnovers = table("next.csv"), table("changes.csv")

@@ -52,7 +52,7 @@ def test_no_bound_is_below_the_optimum_of_a_lopsided_market():
         assert result.status == ("infeasible" if best is None else "optimal"), seed
         assert (result.dispersion, result.upper_bound) == (best, best), seed
         assert not result.certificate or proves(instance, result.certificate, best), seed
-    assert min(seen[name] for name in ("infeasible", "certificate", "exhaustion")) > 3, seen
+    assert min(seen[name] for name in ("infeasible", "certificate", "clique")) > 3, seen
 
 
 def test_the_summary_says_why_the_leader_must_touch(chessboard):
