@@ -99,9 +99,7 @@ def paper(data: Path, old: Path, scratch: Path) -> None:
             )
         plans = [pgrasp.load_run(file).result.plan for file in files]
         same.append(all(np.array_equal(plans[0], plan) for plan in plans))
-    print(
-        f"the paper's searches: {sum(same)} of {len(same)} give the release's plan, fresh and resumed"
-    )
+    print(f"the paper's searches: {sum(same)} of {len(same)} give the release's plan, also resumed")
 
 
 def usual_variants(old: Path, model: list[object]) -> dict[str, tuple]:

@@ -32,7 +32,8 @@ def germany(data: Path) -> list[object]:
 
 
 def ours(data: Path, old: Path, scratch: Path) -> None:
-    choose = "const list = document.getElementById('company'); list.value = company; list.dispatchEvent(new Event('change'))"
+    choose = """const list = document.getElementById('company');
+        list.value = company; list.dispatchEvent(new Event('change'))"""
     for name, model in (
         ("Germany", germany(data)),
         ("100,000 points", generated_points(scratch, 100_000, 12)),
@@ -79,7 +80,8 @@ def libraries(data: Path, _: Path, scratch: Path) -> None:
         ).T
         figure.add_scatter(x=x, y=y, fill="toself", fillcolor=colour, mode="none")
     figure.write_html(page, div_id="map")
-    recolour = "await Plotly.restyle('map', {fillcolor: map.data.map((_, at) => at == company ? 'red' : '#eee')})"
+    recolour = """const fillcolor = map.data.map((_, at) => at == company ? 'red' : '#eee');
+        await Plotly.restyle('map', {fillcolor})"""
     show("Plotly", page, "document.querySelector('.js-fill')", recolour)
 
 

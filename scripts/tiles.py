@@ -62,7 +62,8 @@ def counts(data: Path, scratch: Path) -> None:
             for tiles in (1, 16)
         )
         print(
-            f"{shares.stem}, 16 tiles: unevenness {many[0] / one[0] - 1:+.1%}, longest path 1 / {one[1] / many[1]:.1f}",
+            f"{shares.stem}, 16 tiles: unevenness {many[0] / one[0] - 1:+.1%}, "
+            f"longest path 1 / {one[1] / many[1]:.1f}",
             flush=True,
         )
 

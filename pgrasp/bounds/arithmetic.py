@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pgrasp.exact.windows import Windows
-from pgrasp.model.arrays import Floats
+from pgrasp.model.arrays import Array, Floats
 from pgrasp.model.instance import Instance
 from pgrasp.model.wording import counted, listed, number
 
@@ -155,8 +155,7 @@ def _area_counts(instance: Instance, windows: Windows) -> Iterator[_Cause]:
 def _splits(instance: Instance, windows: Windows) -> Iterator[_Cause]:
     needed, products = max(_splits_needed(windows), key=lambda found: found[0], default=(0, ()))
     if needed > windows.max_splits and instance.rules and not products:
-        assert windows.allowed is not None
-        is_split = ~windows.allowed.all(axis=1).any(axis=1)
+        is_split = _split_by_rules(windows)
         yield _Cause(
             "splits",
             f"the rules in {instance.rules.rows_in_words(is_split[instance.rules.area])} split "
@@ -190,14 +189,19 @@ def _splits_needed(windows: Windows) -> Iterator[tuple[int, tuple[int, ...]]]:
                 heaviest[one] = np.r_[0, np.sort(windows.weights[:, one])[::-1].cumsum()]
             needed = max(needed, np.searchsorted(heaviest[one], moved[0]))
         yield min(int(needed), n_areas), (one, other)
-    if windows.allowed is not None:  # the rules leave no company all products of some areas
-        yield int((~windows.allowed.all(axis=1).any(axis=1)).sum()), ()
+    if windows.allowed is not None:
+        yield int(_split_by_rules(windows).sum()), ()
     if n_products > 1 and windows.low.shape[2] > 1:
         # A company has no more unsplit areas than it may have of its smallest product.
         unsplit = np.minimum(
             windows.high[:, :, 1:].min(axis=1).sum(axis=0), windows.totals()[0, 1:]
         )
         yield n_areas - int(unsplit.sum()), tuple(range(n_products))
+
+
+def _split_by_rules(windows: Windows) -> Array:
+    """[area] whether no company may have all its products."""
+    return np.asarray(windows.allowed).min(axis=1).sum(axis=1) == 0
 
 
 def _who(instance: Instance, company: int, product: int) -> str:

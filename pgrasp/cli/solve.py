@@ -81,8 +81,9 @@ def command(
     from pgrasp.search.solve import solve_in
 
     result = solve_in(world, instance, parameters, target, log)
+    crs = settings.get("crs")
     world.on_root(
-        lambda: instance and _deliver(instance, result, assignment, as_json, settings["crs"])
+        lambda: _deliver(instance, result, assignment, as_json, crs) if instance else None
     )
     return 0 if result.feasible else 1
 

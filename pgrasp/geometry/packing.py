@@ -19,12 +19,10 @@ def pack(distances: Distances | None) -> dict[str, str | Array]:
         return {"kind": "manhattan", "coordinates": distances.coordinates}
     if isinstance(distances, Points):
         return {"kind": "points", "crs": distances.crs or "", "coordinates": distances.coordinates}
-    import shapely
-
     from pgrasp.geometry.polygons import Polygons
 
     assert isinstance(distances, Polygons)
-    blobs = shapely.to_wkb(distances.shapes, byte_order=1)
+    blobs = distances.wkb
     return {
         "kind": "polygons",
         "crs": distances.crs or "",

@@ -1,6 +1,7 @@
 """Distances between points, in the plane or on the globe."""
 
 import copy
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from pgrasp.model.errors import PgraspError
 
 # Up to here, looking at every pair is quicker than importing the k-d tree.
 _FEW_POINTS = 1_500
+THREADS = 4
 _MANY_POINTS = 20_000
 _SAMPLING_STEP = 32
 _NEIGHBOURS_A_QUERY = 1_000_000
@@ -56,7 +58,9 @@ class Points(Distances):
         if len(self) <= _FEW_POINTS:
             return scan.nearest(self._rows, len(self), centres, count)
         blocks = np.array_split(centres, len(centres) * count // _NEIGHBOURS_A_QUERY + 1)
-        found = (self._tree().query(self._positions[block], k=count)[1] for block in blocks)
+        # With threads, since the other ranks are waiting.
+        query = partial(self._tree().query, k=count, workers=THREADS)
+        found = (query(self._positions[block])[1] for block in blocks)
         return np.concatenate([areas.astype(np.int32) for areas in found]).reshape(-1, count)
 
     def _candidates(self, radius: float, limit: int) -> tuple[Ints, Ints] | None:

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -16,7 +17,6 @@ from pgrasp.model.distances import Distances
 
 _QUERY_BLOCK = 256
 _PAIRS_A_TASK = 4_000
-_THREADS = 4
 
 
 class Polygons(Distances):
@@ -34,6 +34,10 @@ class Polygons(Distances):
         self._chart = chart
         self._flat = shapes if chart is None else shapely.transform(shapes, chart.project)
         self._centroids = Points(shapely.get_coordinates(shapely.centroid(self._flat)))
+
+    @cached_property
+    def wkb(self) -> Array:
+        return shapely.to_wkb(self.shapes, byte_order=1)
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -66,9 +70,14 @@ class Polygons(Distances):
         return touch
 
     def subset(self, areas: Ints) -> Self:
-        part = copy.copy(self)
+        part = self._bare_copy()
         part.shapes, part._flat = self.shapes[areas], self._flat[areas]
         part._centroids = self._centroids.subset(areas)
+        return part
+
+    def _bare_copy(self) -> Self:
+        part = copy.copy(self)
+        vars(part).pop("wkb", None)
         return part
 
     def positions(self) -> Floats:
@@ -120,7 +129,7 @@ def _gaps(ones: Array, others: Array) -> Floats:
     if len(ones) <= _PAIRS_A_TASK:
         return shapely.distance(ones, others)
     cuts = range(_PAIRS_A_TASK, len(ones), _PAIRS_A_TASK)
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with ThreadPoolExecutor(THREADS) as pool:
         parts = pool.map(shapely.distance, np.split(ones, cuts), np.split(others, cuts))
         return np.concatenate(list(parts))
 

@@ -1,6 +1,5 @@
 """Polygons anywhere on the globe, also where no single chart can show them all."""
 
-import copy
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
@@ -55,7 +54,7 @@ class WorldPolygons(Polygons):
         return gaps
 
     def subset(self, areas: Ints) -> Self:
-        part = copy.copy(self)
+        part = self._bare_copy()
         part.shapes, part._fine = self.shapes[areas], self._fine[areas]
         part._radii, part._centroids = self._radii[areas], self._centroids.subset(areas)
         return part

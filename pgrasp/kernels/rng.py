@@ -21,13 +21,13 @@ def reseed(rng: Array, seed: int, iteration: int) -> None:
 @inlined
 def below(rng: Array, count: int) -> int:
     """A whole number from 0 to `count` − 1, for counts up to 2^32."""
-    return np.int64((_next(rng) >> np.uint64(32)) * np.uint64(count) >> np.uint64(32))
+    return np.int64((_next(rng) >> np.uint64(32)) * np.uint64(count) >> np.uint64(32))  # type: ignore[return-value]
 
 
 @inlined
 def uniform(rng: Array) -> float:
     """A number above 0, and at most 1."""
-    return (np.int64(_next(rng) >> np.uint64(11)) + 1) * 2.0**-53  # type: ignore[return-value]
+    return (np.int64(_next(rng) >> np.uint64(11)) + 1) * 2.0**-53
 
 
 @inlined

@@ -9,7 +9,7 @@ from pgrasp.model.arrays import Ints
 
 
 def packed(values: ArrayLike, kind: str) -> list[str]:
-    return [kind, base64.b64encode(np.ascontiguousarray(values, f"<{kind}")).decode()]
+    return [kind, base64.b64encode(np.ascontiguousarray(values, f"<{kind}").tobytes()).decode()]
 
 
 def packed_steps(points: Ints) -> str:

@@ -112,7 +112,7 @@ class Ledger:
         assert plan is not None
         if self._audited is None or self._audited[0] is not plan:
             spread = self._crew.spread if self.is_large else map
-            self._audited = plan, audit(self.instance, plan, spread)  # type: ignore[arg-type]
+            self._audited = plan, audit(self.instance, plan, spread)
         return self._audited[1]
 
     def start_checkpoints(self) -> None:
