@@ -19,7 +19,12 @@ READ = """import sys, time, pgrasp
 started = time.perf_counter()
 pgrasp.read_instance(*sys.argv[1:])
 print(time.perf_counter() - started)"""
-WITHOUT_FRAMES = "import sys; sys.modules.update(pandas=None, geopandas=None)\n"
+# As in the command, pyogrio does not get to load libraries that reading has no use for.
+AS_THE_COMMAND = """import contextlib
+with contextlib.suppress(ImportError):
+    from pgrasp.system.imports import hide
+    hide("pandas", "geopandas", "pyarrow")
+"""
 
 
 def germany(data: Path, old: Path, scratch: Path) -> None:
@@ -61,7 +66,7 @@ def reading(data: Path, old: Path, scratch: Path) -> None:
             [
                 float(
                     subprocess.check_output(
-                        [programs / "python", "-Pc", WITHOUT_FRAMES + READ, units, shares]
+                        [programs / "python", "-Pc", AS_THE_COMMAND + READ, units, shares]
                     )
                 )
                 for programs in (old, BIN)

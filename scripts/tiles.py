@@ -68,17 +68,18 @@ def counts(data: Path, scratch: Path) -> None:
         )
 
 
-def million(_: Path, scratch: Path) -> None:
-    instance = pgrasp.generate_instance(1_000_000, 7, layout="points")
+def million(data: Path, _: Path) -> None:
+    """From the schedule. The messages are Germany's bytes for each area, with 16 tiles."""
+    areas, folder = 1_000_000, data / "germany"
+    instance = pgrasp.read_instance(folder / "germany.gpkg", folder / "germany-m7.csv")
+    down, up = np.array(counted(instance, 16, 0)[2:]) * areas / instance.n_areas / 1e6
+    print(f"about {down:.0f} MB to each rank, and {up:.0f} MB to rank 0")
     for ranks in (1, 32, 128, 1024):
-        tiles = tuning.tiles(instance.n_areas, ranks)
-        unevenness, path, down, up = counted(instance, tiles, 0)
-        print(
-            f"{ranks} ranks, {tiles} tiles: unevenness {unevenness:.4f}, {path:,.0f} tries on the "
-            f"longest path, {2 * tuning.ROUNDS * math.ceil(math.log2(ranks))} hops of collectives, "
-            f"{down / 1e6:.0f} MB to each rank, {up / 1e6:.0f} MB to rank 0",
-            flush=True,
-        )
+        tiles = tuning.tiles(areas, ranks)
+        path = tuning.ROUNDS * math.ceil(tuning.tries(areas) // tuning.ROUNDS / tiles)
+        # A round has a broadcast and a gather, each of a size and then of the content.
+        hops = 4 * tuning.ROUNDS * math.ceil(math.log2(ranks))
+        print(f"{ranks} ranks: {tiles} tiles, {path:,} tries and {hops:,} hops on the longest path")
 
 
 def counted(instance: pgrasp.Instance, tiles: int, seed: int) -> tuple[float, int, int, int]:

@@ -11,7 +11,7 @@ import shapely
 import shapely.affinity
 
 from pgrasp.geometry import earth, scan
-from pgrasp.geometry.points import Points
+from pgrasp.geometry.points import THREADS, Points
 from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.distances import Distances
 
