@@ -1,9 +1,11 @@
 """The HDF5 file: its layout, its safety, and resuming from it."""
 
 import resource
+import shutil
 import signal
 import sys
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -94,6 +96,24 @@ def test_a_file_of_format_1_opens_whole():
     assert audit.feasible
     assert audit.dispersion == pytest.approx(stored.result.dispersion)
     assert list(stored.instance.columns) == ["id", "households", "quality"]
+
+
+def test_a_file_of_format_1_resumes_to_the_plan_of_an_unbroken_run():
+    stored = pgrasp.load_run(shutil.copy(CLONE / "tests" / "data" / "format-1.h5", "old.h5"))
+    longer = replace(stored.parameters, iterations=60)
+    pgrasp.solve(stored.instance, longer, output="old.h5", resume=True)
+    pgrasp.solve(stored.instance, longer, output="unbroken.h5")
+    assert_same_search("old.h5", "unbroken.h5")
+
+
+def test_a_file_of_format_2_opens_whole_and_resumes():
+    stored = pgrasp.load_run(shutil.copy(CLONE / "tests" / "data" / "format-2.h5", "old.h5"))
+    audit, result = pgrasp.check(stored.instance, stored.result.plan), stored.result
+    assert (audit.feasible, audit.changes, audit.relaxed) == (True, result.changes, result.relaxed)
+    assert (bool(result.relaxed), len(stored.instance.rules.area)) == (True, 2)
+    assert stored.instance.weight_names == ("households", "weight")
+    again = pgrasp.solve(stored.instance, stored.parameters, output="old.h5", resume=True)
+    assert np.array_equal(again.plan, result.plan)
 
 
 def test_truncated_foreign_and_newer_files_are_named(planner_files):
