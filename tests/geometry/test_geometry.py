@@ -28,7 +28,7 @@ def boxes(corners, size):
         Points(LONLAT.round()),
         Manhattan(RNG.integers(0, 5, (200, 25)).astype(float)),
         Matrix(RNG.random((200, 200))),
-        polygon_distances(boxes(LONLAT[:150], 0.4)),
+        Polygons(boxes(LONLAT[:150], 0.4)),
         polygon_distances(boxes(LONLAT[:150], 0.2), "EPSG:4326"),
     ],
 )
