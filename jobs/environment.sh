@@ -15,18 +15,24 @@ prepare_environment() {
     PATH=$PGRASP_VENV/bin:$PATH
 }
 
+has_ended() {
+    local answer
+    answer=$(squeue --noheader --states=R,S,CF --jobs="$1" 2>&1) || true
+    [[ -z $answer || $answer == *"Invalid job id"* ]]
+}
+
 # The tasks of an array start together, and only one may build. The lock is a link to its job id,
 # since many shared file systems have no flock.
 build_environment() {
     local lock=$PGRASP_VENV.building builder failed=0
-    until ln -sn "$SLURM_JOB_ID" "$lock" 2>/dev/null; do
+    until ln -sn "$this_task" "$lock" 2>/dev/null; do
         if ! builder=$(readlink "$lock"); then
             [[ -w $(dirname "$lock") ]] && continue
             echo "There is no working pgrasp, and $PGRASP_VENV cannot be written." \
                 "Run scripts/install.sh FOLDER, and set PGRASP_VENV to that." >&2
             exit 2
         fi
-        if [[ $builder == "$SLURM_JOB_ID" || -z $(squeue -h -t R -j "$builder" 2>/dev/null) ]]; then
+        if [[ $builder == "$this_task" ]] || has_ended "$builder"; then
             [[ $(readlink "$lock") != "$builder" ]] || rm -f "$lock"
         else
             sleep 2

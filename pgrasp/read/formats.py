@@ -96,7 +96,8 @@ def _kind_of_markup(source: Source, root: str, text: str) -> str | None:
         return "kml"
     if "opengis.net/gml" in text:
         return "gml"
-    if source.path.suffix.lower() not in _MAP_SUFFIXES and ("</" in text or "xml" in text):
+    is_document = root.lower() in ("!doctype", "html", "table") or text.lstrip().startswith("<?")
+    if is_document and source.path.suffix.lower() not in _MAP_SUFFIXES:
         raise source.error("is HTML or XML, but not KML or GML; save its table as xlsx or CSV")
     return None
 

@@ -174,7 +174,7 @@ def test_layers_narrow_the_table_to_what_the_checker_counts(visit, run):
         page.check(f"[name={layer}]")
         assert listed_ids(page) == np.array(IDS)[areas].tolist() != []
         page.uncheck(f"[name={layer}]")
-    for layer in ("balance", "witness", "closest"):
+    for layer in ("balance", "closest"):
         before = page.evaluate("map.toDataURL()")
         page.check(f"[name={layer}]")
         assert page.evaluate("map.toDataURL()") != before
@@ -275,6 +275,9 @@ def test_a_large_map_is_thinned_and_says_so(visit, monkeypatch):
 def test_a_file_of_format_1_gets_the_whole_page(visit):
     page = visit(shutil.copy(CLONE / "tests" / "data" / "format-1.h5", "old.h5"))
     assert (page.is_visible("#map"), len(listed_ids(page))) == (True, 40)
+    before = page.evaluate("map.toDataURL()")
+    page.check("[name=witness]")
+    assert page.evaluate("map.toDataURL()") != before
 
 
 def test_simplifying_leaves_no_gap_between_neighbours(monkeypatch):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import shapely
+from support.formats import areas_frame, save
 from support.instances import distance_matrix, write_map
 
 from pgrasp import PgraspError, read_instance
@@ -80,6 +81,14 @@ def test_geojson_in_another_encoding_is_read(encoding):
     feature = {"type": "Feature", "properties": {"id": "Süd", "weight": 1}, "geometry": point}
     Path("map.geojson").write_text(json.dumps(feature, ensure_ascii=False), encoding)
     assert read_instance("map.geojson", "shares.csv").ids == ("Süd",)
+
+
+@pytest.mark.parametrize("kind", ["geojson", "kml", "gml"])
+def test_a_stray_byte_garbles_no_column_name(kind):
+    path = Path(save(areas_frame().assign(town="Köln"), kind))
+    path.write_bytes(path.read_bytes().replace("ö".encode(), "ö".encode("cp1252"), 1))
+    instance = read_instance(path, "shares.csv")
+    assert (len(instance.quality_classes), set(instance.columns["town"])) == (3, {"Köln"})
 
 
 def test_one_of_several_layers_must_be_chosen():

@@ -183,6 +183,7 @@ def test_a_company_may_be_called_total():
         ("Theta,1\nAlpha,35\nBeta,34\nGamma,30\n", "the header must name products"),
         ("Theta,0\nAlpha,50\nBeta,50\n", "the header must name products"),
         ("company,p,,q\nA,50,40,50\nB,50,60,50\n", "column 3 has numbers but no name"),
+        ("company,p\nA,50\nB,50\nunchecked\n", "row 4, column 'p': the number is missing"),
         ("product,A,B,C\ncold,20,30,50\nlamps,10,10,80\n", "each company needs a row"),
     ],
 )

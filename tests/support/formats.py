@@ -73,7 +73,8 @@ def save_rows(name, rows):
     elif name.endswith(".ods"):
         import pandas
 
-        pandas.DataFrame(rows, dtype=object).to_excel(name, header=False, index=False)
+        padded = [[*row, *[None] * (max(map(len, rows)) - len(row))] for row in rows]
+        pandas.DataFrame(padded, dtype=object).to_excel(name, header=False, index=False)
     else:
         book = xlwt.Workbook()
         sheet = book.add_sheet("table")

@@ -14,7 +14,7 @@ from pgrasp.read.layers.json_shapes import Arcs, shape_of
 from pgrasp.read.layers.layer import Layer, table_of_records
 from pgrasp.read.source import Source
 from pgrasp.read.tables.table import Table, as_column
-from pgrasp.read.tables.text import guess_encoding
+from pgrasp.read.tables.text import read_text
 
 _EPSG = re.compile(r".{0,60}EPSG(?:[:/][\d.]*)?[:/](\d{1,9})", re.IGNORECASE)
 _MOST_VERTICES = 200_000_000
@@ -34,11 +34,7 @@ def read(source: Source) -> Layer:
 
 
 def _parse(source: Source) -> dict[str, Any]:
-    data = source.read(limits.MAP_BYTES)
-    if (encoding := guess_encoding(data)) not in ("utf-8", "utf-8-sig"):
-        source.note(f"read as {(encoding := source.options.encoding or encoding)} text")
-    text = data.decode(encoding).replace("\x1e", " ")
-    del data
+    text = read_text(source, limits.MAP_BYTES).replace("\x1e", " ")
     decoder = json.JSONDecoder(object_hook=_with_packed_rings, strict=False)
     documents, end = [], 0
     try:

@@ -1,5 +1,6 @@
 """What KML and GML share. GDAL sees only their geometry, so never a link, schema or entity."""
 
+import re
 from collections.abc import Callable
 from xml.etree.ElementTree import Element, tostring
 
@@ -11,11 +12,15 @@ from pgrasp.read.layers import gdal
 from pgrasp.read.layers.layer import Layer
 from pgrasp.read.source import Source
 from pgrasp.read.tables.table import Table
+from pgrasp.read.tables.text import read_text
 
 
 def parse(source: Source) -> Element:
+    data = source.read(limits.TABLE_BYTES)
+    # An editor may save it in another encoding, and leave a declaration of UTF-8 standing.
+    is_declared = re.match(rb"<\?xml[^>]*encoding=.(?!utf)", data, re.IGNORECASE)
     try:
-        return fromstring(source.read(limits.TABLE_BYTES), forbid_dtd=True)
+        return fromstring(data if is_declared else read_text(source).lstrip(), forbid_dtd=True)
     except defusedxml.DefusedXmlException:
         raise source.error(
             "declares a document type or entities, which may name other files; "

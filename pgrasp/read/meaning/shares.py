@@ -131,6 +131,9 @@ def _leave_out_extras(table: Table, names: str, products: list[str]) -> None:
 def _take_dashes_as_zero(table: Table, products: list[str]) -> None:
     """That is safe, since the shares must still sum to 1."""
     count = 0
+    for row, shares in enumerate(zip(*map(table.cells, products), strict=True)):
+        if set(shares) == {""}:
+            raise table.error(row, products[0], "the number is missing; write 0, or remove the row")
     for product in products:
         cells = table.cells(product)
         count += sum(blank := [cell == "" or cell in DASHES for cell in cells])

@@ -20,11 +20,12 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 _USUAL_LETTERS = frozenset("äöüÄÖÜßéèêàâçñóíáúôøåæëïã€")
 _STRAY = re.compile("[\udc80-\udcff]")
-_UNUSUAL = re.compile("[^\0-\u017f\u2010-\u20ac]")
+_NOT_ASCII = re.compile("[^\0-\x7f]")
+_USUAL = re.compile("[\xc0-\u017f\u2010-\u20ac]")
 
 
-def read_text(source: Source) -> str:
-    data, given = source.read(limits.TABLE_BYTES), source.options.encoding
+def read_text(source: Source, limit: int = limits.TABLE_BYTES) -> str:
+    data, given = source.read(limit), source.options.encoding
     known_encoding(given)
     marked = _by_mark(data)
     if marked in (None, "utf-8-sig") and (text := _as_utf8(data, source, bool(marked))):
@@ -61,9 +62,9 @@ def _as_utf8(data: bytes, source: Source, marked: bool) -> str | None:
         return text
     lines = {at: line for at, line in enumerate(text.splitlines(), 1) if not line.isascii()}
     bad = [at for at, line in lines.items() if _STRAY.search(line)]
-    good = [line for line in lines.values() if not _STRAY.search(line)]
+    letters = _NOT_ASCII.findall(_STRAY.sub("", "".join(lines.values())[:100_000]))
     # Text in a code page is valid UTF-8 only by a rare chance, and then gives odd letters.
-    if not (marked or len(good) > len(bad) or any(not _UNUSUAL.search(line) for line in good)):
+    if not (marked or len(letters) > len(_STRAY.findall(text)) or any(map(_USUAL.match, letters))):
         return None
     strays = "".join(_STRAY.findall(text)).encode(errors="surrogateescape")
     page = source.options.encoding or _likeliest_page(strays)
