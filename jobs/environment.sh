@@ -24,10 +24,11 @@ has_ended() {
 # The tasks of an array start together, and only one may build. The lock is a link to its job id,
 # since many shared file systems have no flock.
 build_environment() {
-    local lock=$PGRASP_VENV.building builder failed=0
+    local lock=$PGRASP_VENV.building builder misses=0 failed=0
     until ln -sn "$this_task" "$lock" 2>/dev/null; do
         if ! builder=$(readlink "$lock"); then
-            [[ -w $(dirname "$lock") ]] && continue
+            # Either the builder has just finished, or no link can be made here.
+            ((++misses < 3)) && continue
             echo "There is no working pgrasp, and $PGRASP_VENV cannot be written." \
                 "Run scripts/install.sh FOLDER, and set PGRASP_VENV to that." >&2
             exit 2

@@ -34,6 +34,7 @@ build_network() {
     local number=1 node
     mkdir -p /run/netns
     mount -t tmpfs tmpfs /run/netns
+    mount --make-rshared / # so that the nodes see what the command mounts
     hostname login
     ip link set lo up
     ip link add cluster type bridge
@@ -98,7 +99,7 @@ slurmctld -D &>"$state/slurmctld.log" &
 daemons+=($!)
 for node in $nodes; do
     mkdir "$state/$node"
-    nsenter --net="/run/netns/$node" unshare --uts --mount \
+    nsenter --net="/run/netns/$node" unshare --uts --mount --propagation=slave \
         sh -c "hostname $node && mount -t tmpfs tmpfs /dev/shm && exec slurmd -D" &>"$state/$node.log" &
     disown
 done

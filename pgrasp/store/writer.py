@@ -115,11 +115,6 @@ def check_resumable(
         )
 
 
-def save_instance(instance: Instance, path: Path) -> None:
-    with closing(Publisher(path)) as publisher, publisher.next_version() as file:
-        schema.write_instance(file, instance)
-
-
 def save_manifest(manifest: Manifest, path: Path) -> None:
     with closing(Publisher(path)) as publisher, publisher.next_version() as file:
         schema.write_manifest(file, manifest)

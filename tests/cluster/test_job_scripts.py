@@ -99,7 +99,7 @@ def test_the_environment_is_found_or_built_once_without_flock(recorded):
     script = """slurm=$PWD/fake:/usr/bin:/bin
         CALLS=half.calls PGRASP_VENV=half PATH=$PWD/venv/bin:$slurm sbatch jobs/solve.slurm
         CALLS=new.calls PGRASP_VENV=new PATH=$slurm sbatch jobs/table1.slurm
-        mkdir frozen; cp -r venv frozen; mount --bind -o ro frozen frozen
+        mkdir frozen; mount -t tmpfs tmpfs frozen; cp -r venv frozen; mount -o remount,ro frozen
         CALLS=frozen.calls PGRASP_VENV=frozen/venv PATH=$slurm sbatch jobs/solve.slurm
         PGRASP_VENV=frozen/none PATH=$slurm sbatch jobs/solve.slurm
         mkdir away; (cd away; sbatch --output=../away.out ../jobs/solve.slurm)
