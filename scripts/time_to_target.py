@@ -31,11 +31,13 @@ def main() -> None:
         ]
         hard = min(run["dispersion"].max() for runs in by_seed for run in runs)
         for target in sorted({min(case.known - case.tolerance, hard), hard}):
-            hits = [
-                [run["elapsed"][run["dispersion"] >= target][0] for run in runs] for runs in by_seed
-            ]
-            one, two = np.median(hits, axis=0)
-            print(f"{case.name:26}{target:12.6g}{one:10.2f}{two:10.2f}{one / two:8.2f}", flush=True)
+            hits = np.array(
+                [[run[run["dispersion"] >= target][0] for run in runs] for runs in by_seed]
+            )
+            one, two = np.median(hits["elapsed"], axis=0)
+            rounds = np.median(hits["iteration"] // (1, 2) + 1, axis=0)
+            line = f"{case.name:26}{target:12.6g}{one:10.2f}{two:10.2f}{one / two:8.2f}"
+            print(f"{line}   iterations a rank: {rounds[0]:.0f} and {rounds[1]:.0f}", flush=True)
 
 
 def history(case: Case, ranks: int, seed: int, limit: float) -> np.ndarray:

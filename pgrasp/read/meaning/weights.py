@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pgrasp.model import limits
 from pgrasp.model.arrays import Floats
 from pgrasp.model.errors import PgraspError, some
 from pgrasp.model.wording import counted
@@ -58,7 +59,7 @@ def read_weights(tables: list[Table], chosen: str | None, option: str = "") -> t
         table.source.note(f"{column!r} looks like a rate, but is added up as you asked")
     _fill_gaps(table, column)
     weights = numbers(table, column, counts=True)
-    if not weights.any():
+    if not weights.sum() > 1 / limits.MAGNITUDE:
         raise PgraspError(f"{table.source.name}, column {column!r}: every area has 0")
     table.columns[column] = weights
     return column, weights

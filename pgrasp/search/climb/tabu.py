@@ -13,6 +13,7 @@ from pgrasp.kernels.rng import reseed
 from pgrasp.kernels.tabu.climb import aim, climb
 from pgrasp.kernels.tabu.rebuild import adopt, rebuild
 from pgrasp.kernels.tabu.state import make_tabu
+from pgrasp.kernels.tabu.tuning import FIRST_STRIDE
 from pgrasp.model.arrays import Ints
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.trace import TRACE_ROW, Incumbent, Score
@@ -27,6 +28,7 @@ _MOST_WORK_PER_AREA = 40_000
 _LEAST_WORK_PER_AREA = 1_000
 _WORK_A_CALL = 8_000_000
 _WORK_WHILE_WAITING = 100_000
+_DIFFERENT_STRIDES = 3
 _FEWEST_REBUILT = 8
 
 
@@ -83,6 +85,8 @@ class TabuMethod:
         started, tally = clock.elapsed(), self._tabu.tally
         moves_before, known = tally["moves"], self._best.score
         reseed(self._tabu.rng, self._seed, iteration)
+        if self._done == 0:  # ranks that aim at different levels do not repeat each other
+            tally["stride"] = FIRST_STRIDE / 2 ** (iteration % _DIFFERENT_STRIDES)
         seen = self._take_found(iteration)
         self._start_from(incumbent)
         seen.append(constructed := self._consider(self._plan, iteration))
