@@ -37,7 +37,6 @@ def outlines(geometry: Shapes) -> dict[str, Any]:
         "vertices": on_grid(shapely.get_coordinates(rings)),
         "ringEnds": packed(shapely.get_num_coordinates(rings).cumsum(), "i4"),
         "firstRings": packed(np.searchsorted(owners[polygon], np.arange(len(shapes) + 1)), "i4"),
-        "isSimplified": simplified is not polygons,
         "isDotted": bool(as_dots),
     }
 

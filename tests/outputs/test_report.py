@@ -13,7 +13,6 @@ from support.instances import distance_matrix, random_instance, write_map, write
 from support.processes import CLONE
 
 import pgrasp
-from pgrasp.geometry.shapes import Shapes
 from pgrasp.model.wording import number
 from pgrasp.plots.style import company_colours
 from pgrasp.report import data, outlines
@@ -285,7 +284,6 @@ def test_simplifying_leaves_no_gap_between_neighbours(monkeypatch):
     border = np.column_stack([np.linspace(0, 10, 500), np.random.default_rng(0).uniform(4, 6, 500)])
     halves = np.array([shapely.Polygon([*border, (10, y), (0, y)]) for y in (0, 10)])
     simpler = outlines._simplified(halves)
-    assert outlines.outlines(Shapes(halves, None))["isSimplified"]
     assert shapely.get_num_coordinates(simpler).sum() < 500
     assert shapely.area(simpler).sum() == pytest.approx(shapely.union_all(simpler).area)
     assert not shapely.union_all(simpler).interiors

@@ -6,7 +6,6 @@ from pgrasp.model.arrays import Array, Floats
 from pgrasp.model.instance import all_distinct
 from pgrasp.model.wording import counted, number
 from pgrasp.read.layers.layer import Layer
-from pgrasp.read.tables.table import Table
 
 
 class Parts:
@@ -62,7 +61,7 @@ class Parts:
         return merged
 
     def _refuse_differing(self, values: Array, column: str, remedy: str) -> None:
-        table: Table = self._layer.table
+        table = self._layer.table
         if len(differing := np.flatnonzero(values != values[self.first][self.area])):
             row = int(differing[0])
             first = int(self.first[self.area[row]])

@@ -14,6 +14,7 @@ from pgrasp.read.layers.layer import Layer
 from pgrasp.read.meaning import columns, systems
 from pgrasp.read.meaning.parts import Parts
 from pgrasp.read.meaning.systems import PLANE
+from pgrasp.read.source import Source
 from pgrasp.read.tables.numbers import numbers, small_numbers
 from pgrasp.read.tables.table import Table
 
@@ -37,12 +38,7 @@ def from_shapes(layer: Layer, parts: Parts) -> Distances:
     crs = systems.of_layer(layer, vertices)
     if len(vertices) == len(shapes):
         _refuse_null_island(table, "geometry", vertices, crs)
-    notes: list[str] = []
-    with naming(table.source.name):
-        distances = shape_distances(parts.shapes(shapes), crs, notes)
-    for note in notes:
-        table.source.note(note)
-    return distances
+    return _noted_distances(table.source, parts.shapes(shapes), crs)
 
 
 def shape_distances(shapes: Array, crs: str | None, notes: list[str]) -> Distances:
@@ -77,30 +73,35 @@ def from_coordinates(table: Table, used: dict[str, str]) -> Distances | None:
     has_globe = not chose_plane and columns.find(table, "lon") and columns.find(table, "lat")
     crs: str | None
     if chose_globe or (has_globe and not (options.crs and columns.find(table, "x"))):
-        used["lon"] = columns.require(table, "lon", options.lon_column)
-        used["lat"] = columns.require(table, "lat", options.lat_column)
-        axes = {
-            used["lon"]: small_numbers(table, used["lon"], -180, 360),
-            used["lat"]: small_numbers(table, used["lat"], -90, 90),
-        }
+        names = [
+            columns.require(table, "lon", options.lon_column),
+            columns.require(table, "lat", options.lat_column),
+        ]
+        axes = [small_numbers(table, names[0], -180, 360), small_numbers(table, names[1], -90, 90)]
+        used["lon"], used["lat"] = names
         crs = options.crs or earth.LONLAT
         if crs == PLANE or not earth.is_geographic(crs):
             raise source.error(f"holds lon/lat, which --crs {crs} contradicts")
     elif chose_plane or columns.find(table, "x") or columns.find(table, "y"):
-        used["x"] = columns.require(table, "x", options.x_column)
-        used["y"] = columns.require(table, "y", options.y_column)
-        axes = {used[axis]: numbers(table, used[axis], signed=True) for axis in "xy"}
-        what = f"the columns {used['x']!r} and {used['y']!r}"
-        crs = systems.of_plain_numbers(source, np.column_stack([*axes.values()] * 2)[:, :2], what)
+        names = [
+            columns.require(table, "x", options.x_column),
+            columns.require(table, "y", options.y_column),
+        ]
+        axes = [numbers(table, name, signed=True) for name in names]
+        used["x"], used["y"] = names
+        what = f"the columns {names[0]!r} and {names[1]!r}"
+        crs = systems.of_plain_numbers(source, np.column_stack(axes), what)
     else:
         return None
-    if len(axes) < 2:
-        raise source.error(f"the column {next(iter(axes))!r} cannot be both coordinates")
-    table.columns |= axes
-    coordinates, notes = np.column_stack(list(axes.values())), list[str]()
-    _refuse_null_island(table, next(iter(axes)), coordinates, crs)
+    table.columns.update(zip(names, axes, strict=True))
+    _refuse_null_island(table, names[0], np.column_stack(axes), crs)
+    return _noted_distances(source, np.column_stack(axes), crs)
+
+
+def _noted_distances(source: Source, shapes: Array, crs: str | None) -> Distances:
+    notes: list[str] = []
     with naming(source.name):
-        distances = shape_distances(coordinates, crs, notes)
+        distances = shape_distances(shapes, crs, notes)
     for note in notes:
         source.note(note)
     return distances

@@ -43,13 +43,14 @@ def previous_of(table: Table, id_column: str, instance: Instance) -> Previous:
     _refuse_strangers(table, previous, instance)
 
     kept = set(np.unique(owner).tolist())
+    entered = [name for at, name in enumerate(instance.companies) if at not in kept]
     is_new = np.ones(instance.n_areas, bool)
     is_new[areas[is_there]] = False
     blank = int((owner[areas[is_there]][:, [bool(name) for name in chosen.values()]] == NEW).sum())
     differences = [
         _listed([instance.ids[area] for area in np.flatnonzero(is_new)], "new area"),
         _listed(gone, "former area"),
-        _listed([n for at, n in enumerate(instance.companies) if at not in kept], *_NEW_COMPANY),
+        _listed(entered, "new company", "new companies"),
         _listed(companies[instance.n_companies :], "former company", "former companies"),
         _listed([name for name, column in chosen.items() if column is None], "new product"),
         _listed(_former_products(table, set(chosen.values()), companies), "former product"),
@@ -58,9 +59,6 @@ def previous_of(table: Table, id_column: str, instance: Instance) -> Previous:
     matched = f"is the previous plan, and matches {counted(int(is_there.sum()), 'area')}"
     source.note("; ".join([matched, *filter(None, differences)]))
     return previous
-
-
-_NEW_COMPANY = "new company", "new companies"
 
 
 def _owners(table: Table, column: str, companies: list[str]) -> list[int]:

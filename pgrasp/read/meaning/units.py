@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pgrasp.geometry.matrix import Matrix
-from pgrasp.model.arrays import Array, Floats
+from pgrasp.model.arrays import Floats
 from pgrasp.model.distances import Distances
 from pgrasp.model.errors import some
 from pgrasp.model.wording import counted
@@ -35,6 +35,7 @@ class _Units:
         if layer.shapes is None:
             self._leave_out_extras()
             self._layer = layer = places.with_shapes_of_a_column(layer, self._used)
+        self._summed: dict[str, Floats] = {}  # the columns of weights, with one value an area
         self._parts = Parts(layer, self._used["id"])
         if not isinstance(layer.table.columns[self._used["id"]][0], str):
             layer.table.source.note("the ids are stored as numbers, which have no leading zeros")
@@ -42,7 +43,6 @@ class _Units:
         self._tables = [*self._attributes(), layer.table]
 
     def fields(self) -> dict[str, Any]:
-        self._summed: dict[str, Floats] = {}
         fields = self._weights() | self._quality() | {"distances": self._distances()}
         table, ids = self._layer.table, self._parts.ids
         kept = own_columns(self._tables[::-1], self._used["id"])
@@ -125,7 +125,6 @@ class _Units:
             return {"quality": np.zeros(len(self._parts.ids), np.int64), "quality_classes": ("1",)}
         table = having or self._tables[0]
         column = self._used["quality"] = columns.require(table, "quality", chosen)
-        quality: Array
         quality, classes = classify(
             table.texts(column), lambda at, why: table.error(at, column, why)
         )
