@@ -55,9 +55,10 @@ def members(indexed_set):
     return set(indexed_set[0, : indexed_set[0, -1]].tolist())
 
 
-@given(st.integers(0, 10**6), st.integers(1, 1_500_000), st.integers(0, 40))
-def test_incremental_state_equals_recomputed_state(seed, work, rebuilt):
+@given(st.integers(0, 10**6), st.integers(1, 1_500_000), st.integers(0, 40), st.booleans())
+def test_incremental_state_equals_recomputed_state(seed, work, rebuilt, sifting):
     (problem, graph, plan, tabu), greedy = random_state(seed)
+    tabu.tally["sifting"] = sifting
     climb(problem, graph, plan, tabu, work)
     if rebuilt:
         rebuild(problem, graph, plan, tabu, greedy, rebuilt)
@@ -101,6 +102,23 @@ def test_a_move_changes_the_weighted_cost_as_it_promised():
                 assert after - before == pytest.approx(tally["delta"], abs=1e-7)
                 kinds.add(min(tally["partner"], 0))
     assert kinds == {CHAIN, -1, 0}, "chains, shifts and swaps were all tried"
+
+
+def test_sifting_adds_no_conflict():
+    sifted = 0
+    for seed in range(24):
+        (problem, graph, plan, tabu), _ = random_state(seed)
+        tally = tabu.tally
+        tally["sifting"] = True
+        for _ in range(400):
+            edges, had = edge_weights(graph, tabu.conflicts) > 0, membership(plan)
+            balance_steps, moves = tally["balance_steps"], tally["moves"]
+            if climb(problem, graph, plan, tabu, tally["work"] + 1):
+                break
+            if tally["balance_steps"] > balance_steps and tally["moves"] > moves:
+                has, sifted = membership(plan), sifted + 1
+                assert ((has.T @ has) * edges).sum() <= ((had.T @ had) * edges).sum()
+    assert sifted > 100
 
 
 def weighted_cost(problem, plan, tabu, edges, rows, split_weight):

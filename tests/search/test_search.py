@@ -30,6 +30,12 @@ def test_any_number_of_products_at_a_tight_tolerance(products):
     assert audit.dispersion == result.dispersion == result.upper_bound
 
 
+def test_windows_far_narrower_than_an_area_are_met_at_the_optimum():
+    parameters = Parameters(iterations=30, polish=False)
+    results = [pgrasp.solve(random_instance(s, 60, 5, tau=0.0005), parameters) for s in range(10)]
+    assert sum(result.status == "optimal" for result in results) >= 6
+
+
 def test_a_matrix_gives_what_its_points_give():
     instance = random_instance(4, 80)
     as_matrix = random_instance(4, 80, points=None, distances=distance_matrix(instance))

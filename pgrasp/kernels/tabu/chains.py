@@ -8,20 +8,22 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.jit import helper, merged, wide
-from pgrasp.kernels.plan import ALL_PRODUCTS, Plan, held, products_in
+from pgrasp.kernels.plan import ALL_PRODUCTS, Plan, held, is_split, products_in
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem, may_take
 from pgrasp.kernels.rng import below
 from pgrasp.kernels.tabu.balance import penalty_change, review
 from pgrasp.kernels.tabu.conflicts import active_slots
 from pgrasp.kernels.tabu.moves import hand_over, keep_move, shift_effect, split_penalty
 from pgrasp.kernels.tabu.state import Tabu
-from pgrasp.kernels.tabu.tuning import CHAINS, LONGEST_CHAIN, MOST_CHAIN_STARTS
+from pgrasp.kernels.tabu.tuning import CHAIN_LIMITS, SIFTED_SPLIT_PERCENT
 from pgrasp.model.arrays import Ints
 
 # Stands in the best move for a partner. In place of the area there is a bit for each chain.
 CHAIN = -2
 # (source, target, scope). The scope counts for lone areas only: in a chain, all products move.
 Trade = tuple[int, int, int]
+# Two more scopes: each lone area draws its own, or chains with a split area are left out.
+ANY_SCOPE, NO_SPLITS = -2, -3
 
 
 @helper
@@ -29,8 +31,8 @@ def offer_chains(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, trade: 
     """Tries every subset of some chains, in the Gray code, which changes one chain at a time."""
     source, target, scope = trade
     tally, chains = tabu.tally, tabu.chains
-    count = _find_chains(problem, graph, plan, tabu, trade)
-    net, subset, splits = chains.flow[CHAINS], 0, 0
+    count = find_chains(problem, graph, plan, tabu, trade, CHAIN_LIMITS)
+    net, subset, splits = chains.flow[-1], 0, 0
     net[:] = 0
     most_gain = tabu.balance.penalty[source] + tabu.balance.penalty[target]
     n_products, n_rows = net.shape
@@ -55,16 +57,16 @@ def offer_chains(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, trade: 
     tally["work"] += n_products << count
 
 
-@merged
+@helper
 def make_chains(
-    problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, subset: int, trade: Trade
+    problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, subset: int, pair: tuple[int, int]
 ) -> None:
-    source, target, scope = trade
-    for chain in range(CHAINS):
+    source, target = pair
+    for chain in range(len(tabu.chains.length)):
         length = tabu.chains.length[chain] if subset >> chain & 1 else 0
         for member in tabu.chains.members[chain, :length]:
-            tabu.frozen_until[member] = tabu.tally["steps"] + 2
-            for product in products_in(plan.owner, scope if length == 1 else ALL_PRODUCTS):
+            tabu.frozen_until[member] = tabu.tally["steps"] + 2 * (not tabu.tally["sifting"])
+            for product in products_in(plan.owner, tabu.chains.scope[chain]):
                 company = wide(plan.owner[member, product])
                 if company in (source, target):
                     to = member, product, source + target - company
@@ -73,38 +75,55 @@ def make_chains(
     review(tabu.balance, plan.load, target)
 
 
-@merged
-def _find_chains(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, trade: Trade) -> int:
-    """Collects chains from a random area on, and returns their number."""
+@helper
+def find_chains(
+    problem: Problem,
+    graph: Graph,
+    plan: Plan,
+    tabu: Tabu,
+    trade: Trade,
+    limits: tuple[int, int, int],
+) -> int:
+    """Collects chains from a random area on, within the limits. Returns their number."""
     source, target, scope = trade
+    most, longest, starts = limits
     owner, chains, tally = plan.owner, tabu.chains, tabu.tally
     area, first_mark = below(tabu.rng, len(owner)), tally["chains"] + 1
-    product = scope if scope != ALL_PRODUCTS else below(tabu.rng, owner.shape[1])
+    product = scope if scope >= 0 else below(tabu.rng, owner.shape[1])
     count = seen = 0
-    while seen < len(owner) and count < CHAINS and tally["chains"] < first_mark + MOST_CHAIN_STARTS:
+    while seen < len(owner) and count < most and tally["chains"] < first_mark + starts:
         area = area + 1 if area + 1 < len(owner) else 0
         seen += 1
         if owner[area, product] != source and owner[area, product] != target:
             continue
         if chains.mark[area] < first_mark and tabu.frozen_until[area] <= tally["steps"]:
-            chains.members[count, 0] = area
-            chains.length[count] = _grow(graph, owner, tabu, trade, count, first_mark)
-            if chains.length[count] and _weigh(problem, owner, tabu, trade, count):
+            members = chains.members[count, :longest]
+            members[0] = area
+            length = chains.length[count] = _grow(graph, owner, tabu, trade, members, first_mark)
+            chains.scope[count] = scope if length == 1 and scope != NO_SPLITS else ALL_PRODUCTS
+            if chains.scope[count] == ANY_SCOPE:
+                parts = is_split(owner, area) or below(tabu.rng, 100) < SIFTED_SPLIT_PERCENT
+                chains.scope[count] = product if parts else ALL_PRODUCTS
+            if length and _weigh(problem, owner, tabu, trade, count):
                 count += 1
     tally["work"] += seen // 4
     return count
 
 
 @merged
-def _grow(graph: Graph, owner: Ints, tabu: Tabu, trade: Trade, chain: int, first_mark: int) -> int:
-    """Follows the edges from the chain's first member. Returns its length, or 0 if too long."""
-    source, target, _ = trade
-    members, marks = tabu.chains.members[chain], tabu.chains.mark
+def _grow(
+    graph: Graph, owner: Ints, tabu: Tabu, trade: Trade, members: Ints, first_mark: int
+) -> int:
+    """Follows the edges from the chain's first member. Returns its length, or 0 if unfit."""
+    source, target, scope = trade
+    marks = tabu.chains.mark
     tabu.tally["chains"] += 1
     mark = marks[members[0]] = tabu.tally["chains"]
     length, done = 1, 0
     while done < length:
         area, done = members[done], done + 1
+        if scope == NO_SPLITS and is_split(owner, area):
+            return 0
         if tabu.conflicts.cost[source, area] + tabu.conflicts.cost[target, area] == 0:
             continue
         tabu.tally["work"] += tabu.conflicts.degree[area] // 2 + 4
@@ -112,7 +131,7 @@ def _grow(graph: Graph, owner: Ints, tabu: Tabu, trade: Trade, chain: int, first
             other = wide(graph.neighbour[slot])
             if held(owner, other, source) + held(owner, other, target) and marks[other] != mark:
                 # An earlier mark of this search is on a part of this chain that was given up.
-                if length == LONGEST_CHAIN or marks[other] >= first_mark:
+                if length == len(members) or marks[other] >= first_mark:
                     return 0
                 members[length], marks[other] = other, mark
                 length += 1
@@ -122,10 +141,9 @@ def _grow(graph: Graph, owner: Ints, tabu: Tabu, trade: Trade, chain: int, first
 @merged
 def _weigh(problem: Problem, owner: Ints, tabu: Tabu, trade: Trade, chain: int) -> bool:
     """Notes what the chain would move from the source to the target. False if a rule forbids it."""
-    source, target, scope = trade
+    source, target, _ = trade
     chains = tabu.chains
-    length, flow = chains.length[chain], chains.flow[chain]
-    scope = scope if length == 1 else ALL_PRODUCTS
+    length, flow, scope = chains.length[chain], chains.flow[chain], chains.scope[chain]
     flow[:] = chains.splits[chain] = 0
     for member in chains.members[chain, :length]:
         for product in products_in(owner, scope):

@@ -11,6 +11,8 @@ from pgrasp.kernels.tabu.tuning import (
     CELLS_COPIED_A_STEP,
     LEAST_PATIENCE,
     PATIENCE_PER_AREA,
+    SIFTED_PATIENCE,
+    SIFTED_STRIDE_GROWTH,
     STRIDE_GROWTH,
 )
 
@@ -29,7 +31,8 @@ def climb(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, until_work: in
             _record(plan, tabu)
             if closest == len(graph.length) or 0 < dispersion >= tally["ceiling"]:
                 return True
-            tally["stride"] = min(1.0, tally["stride"] * STRIDE_GROWTH)
+            growth = SIFTED_STRIDE_GROWTH if tally["sifting"] else STRIDE_GROWTH
+            tally["stride"] = min(1.0, tally["stride"] * growth)
             _set_level(graph, plan, tabu)
         elif tally["steps"] >= tally["retreat_at"]:
             tally["stride"] *= 0.5
@@ -65,6 +68,8 @@ def _set_level(graph: Graph, plan: Plan, tabu: Tabu) -> None:
     tally["work"] += 4 * abs(wanted - tally["active"])
     tally["active"] = wanted
     patience = PATIENCE_PER_AREA * len(plan.owner) + LEAST_PATIENCE
+    if tally["sifting"]:
+        patience += int(SIFTED_PATIENCE * tally["steps"])
     tally["retreat_at"] = tally["steps"] + patience if wanted > least else 2**62
     tally["counting"] = feasible and floor == 0 and wanted == least
     tally["touching"] = 0

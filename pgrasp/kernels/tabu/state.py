@@ -38,9 +38,13 @@ class Chains(NamedTuple):
 
     members: Ints  # [chain, place]
     length: Ints
+    scope: Ints
     flow: Floats  # [chain, product, row] from source to target, and last the sum of a subset
     splits: Ints  # [chain] how many it would add
     mark: Ints  # [area] the number of the last chain that it was in
+    sums: Array  # [product, row, subset] the flow of every subset, for sifting
+    cost: Array  # [subset]
+    error: Array
 
 
 class Tabu(NamedTuple):
@@ -78,12 +82,17 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
         violated=_empty_set(low.size),
         has_quality=bool(np.isfinite(high[:, :, 1:]).any()),
     )
+    most, longest, _ = tuning.SIFTED_CHAIN_LIMITS
     chains = Chains(
-        members=np.zeros((tuning.CHAINS, tuning.LONGEST_CHAIN), np.int64),
-        length=np.zeros(tuning.CHAINS, np.int64),
-        flow=np.zeros((tuning.CHAINS + 1, n_products, n_rows)),
-        splits=np.zeros(tuning.CHAINS, np.int64),
+        members=np.zeros((most, longest), np.int64),
+        length=np.zeros(most, np.int64),
+        scope=np.zeros(most, np.int64),
+        flow=np.zeros((most + 1, n_products, n_rows)),
+        splits=np.zeros(most, np.int64),
         mark=np.zeros(n_areas, np.int64),
+        sums=np.zeros((n_products, n_rows, 1 << most), np.float32),
+        cost=np.zeros(1 << most, np.float32),
+        error=np.zeros(1 << most, np.float32),
     )
     return Tabu(
         _new_tally(),
@@ -100,6 +109,8 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
 def _new_tally() -> Any:
     tally = record(
         steps=np.int64,
+        balance_steps=np.int64,
+        sifting=np.bool_,  # a violated balance is sifted, and not mended
         moves=np.int64,
         chains=np.int64,
         work=np.int64,  # stands in for time, so that runs repeat exactly

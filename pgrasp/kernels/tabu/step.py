@@ -13,6 +13,7 @@ from pgrasp.kernels.tabu.chains import CHAIN, make_chains
 from pgrasp.kernels.tabu.conflicts import decay_edges, in_conflict, raise_edge
 from pgrasp.kernels.tabu.mend import mend_edge, mend_row, mend_splits
 from pgrasp.kernels.tabu.moves import make_shift
+from pgrasp.kernels.tabu.sift import sift
 from pgrasp.kernels.tabu.state import Tabu, exclude, size
 from pgrasp.model.arrays import Ints
 
@@ -27,29 +28,33 @@ def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> bool:
     tally["area"] = NOBODY
     area, row = _pick_violation(problem, plan, tabu)
     uphill_percent = tuning.UPHILL_PERCENT_FOR_BALANCE
+    if area == row == NOBODY and plan.splits[0] <= problem.max_splits:
+        return False
     if area != NOBODY:
         other = _opponent(graph, plan.owner, tabu, area)
         mend_edge(problem, graph, plan, tabu, (area, other))
         uphill_percent = tuning.UPHILL_PERCENT_FOR_EDGES
         if tally["delta"] > -_NOISE:
             raise_edge(graph, conflicts, plan.owner, area, other)
+    elif tally["sifting"]:
+        company = row_at(plan.load, row)[0] if row != NOBODY else below(tabu.rng, len(plan.load))
+        sift(problem, graph, plan, tabu, company)
     elif row != NOBODY:
         at = row_at(plan.load, row)
         mend_row(problem, graph, plan, tabu, at)
         if tally["delta"] > -_NOISE:
             # Touching pairs cannot all be mended, so there the balance must keep up with them.
             raise_row(balance, plan.load, at, 1.0 if tally["counting"] else tuning.BALANCE_STEP)
-    elif plan.splits[0] > problem.max_splits:
+    else:
         mend_splits(problem, plan, tabu)
         if tally["delta"] > -_NOISE:
             tally["split_weight"] += tuning.SPLIT_STEP
-    else:
-        return False
 
     wanted = tally["delta"] < _NOISE or below(tabu.rng, 100) < uphill_percent
     if wanted and tally["area"] != NOBODY:
         _make_best_move(problem, graph, plan, tabu)
     tally["steps"] += 1
+    tally["balance_steps"] += area == NOBODY
     tally["work"] += 50
     if tally["steps"] % (tuning.DECAY_STEPS_PER_AREA * len(plan.owner)) == 0:
         decay_edges(graph, conflicts, plan.owner, tuning.DECAY)
@@ -91,7 +96,7 @@ def _make_best_move(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> N
     area, source, target = tally["area"], tally["source"], tally["target"]
     tally["moves"] += 1
     if tally["partner"] == CHAIN:
-        make_chains(problem, graph, plan, tabu, area, (source, target, tally["scope"]))
+        make_chains(problem, graph, plan, tabu, area, (source, target))
         return
     for _ in range(1 if tally["partner"] == NOBODY else 2):
         make_shift(problem, graph, plan, tabu, (area, source, target, tally["scope"]))

@@ -24,15 +24,28 @@ LONGEST_TENURE = 2
 INSIDERS = 16
 OUTSIDERS = 32
 NEIGHBOUR_SWAPPERS = 8
-CHAINS = 8  # of which every subset is tried
-MOST_CHAIN_STARTS = 16
-LONGEST_CHAIN = 24
+CHAIN_LIMITS = 8, 24, 16  # their number, their length, and the areas from which one is sought
 CHAIN_PARTNERS = 4  # at most; of these companies, the one most out of balance trades chains
+
+# Sifting. A cost of 1 halves the odds of a trade, and amounts are in average areas.
+SIFTED_CHAIN_LIMITS = 10, 128, 40
+SIFTED_SPLIT_PERCENT = 50  # of the lone areas, for which a trade moves one product only
+# What each doubling of a company's error costs, from which error on, and what each area costs.
+LOAD_COSTS = 2.2, 0.02, 0.0
+SKEW_COSTS = 1.9, 0.005, 0.6
+MISS_COST = 0.16
+QUALITY_COST = 5.3
+SPLIT_COST = 3.5
+FREE_SKEW, FITTING_SKEW = 0.35, 0.72  # as parts of what the windows allow
+STIR_EVERY, STIR_FOR = 2_700, 130  # steps in which the split areas move although the skews fit
 
 # A level lies a stride's part of the way to the bound. The stride halves when patience runs out.
 FIRST_STRIDE = 0.6
 STRIDE_GROWTH = 1.2
 PATIENCE_PER_AREA = 5
 LEAST_PATIENCE = 1_000
+# Sifting hits a window by luck, so a long stride costs it little more than a short one.
+SIFTED_STRIDE_GROWTH = 3.0
+SIFTED_PATIENCE = 0.1  # more, as a part of all steps so far
 
 CELLS_COPIED_A_STEP = 8_192

@@ -30,6 +30,9 @@ _WORK_A_CALL = 8_000_000
 _WORK_WHILE_WAITING = 100_000
 _DIFFERENT_STRIDES = 3
 _FEWEST_REBUILT = 8
+_NARROW_WINDOW = 0.5  # in average areas
+# Sifting adds no conflict, and so cannot reach every plan. Some iterations do without it.
+_MEND_EVERY = 8
 
 
 class TabuMethod:
@@ -46,6 +49,7 @@ class TabuMethod:
         self._best = Incumbent()
         self._suggestion: Ints | None = None
         self._done = self._fruitless = 0
+        self._sifts = False
 
     @property
     def heat(self) -> Ints:
@@ -90,7 +94,9 @@ class TabuMethod:
         seen = self._take_found(iteration)
         self._start_from(incumbent)
         seen.append(constructed := self._consider(self._plan, iteration))
-        if self._best.score != known or ceiling != tally["ceiling"]:
+        has_new_stride = self._takes_up_sifting()
+        tally["sifting"] = self._sifts and self._done % _MEND_EVERY != 0
+        if has_new_stride or self._best.score != known or ceiling != tally["ceiling"]:
             self._aim(ceiling)
 
         until = tally["work"] + self._work()
@@ -108,6 +114,15 @@ class TabuMethod:
         self._fruitless = 0 if self._best.score != known else self._fruitless + 1
         now, moves = clock.elapsed(), tally["moves"] - moves_before
         return (iteration, *constructed[:2], *final, moves, 0, now - started, now)
+
+    def _takes_up_sifting(self) -> bool:
+        """Once an iteration is fruitless, and narrow windows have taken most of the steps."""
+        tally = self._tabu.tally
+        is_due = self._fruitless > 0 and 2 * tally["balance_steps"] > tally["steps"]
+        if self._sifts or not (is_due and _has_narrow_windows(self._problem)):
+            return False
+        self._sifts, tally["stride"] = True, FIRST_STRIDE
+        return True
 
     def _take_found(self, iteration: int) -> list[tuple[float, float, int, int]]:
         """The measures of the best plan that the kernel has recorded since last time, if any."""
@@ -162,3 +177,8 @@ class TabuMethod:
         tally["best_touching"] = score.touching_pairs
         tally["ceiling"] = ceiling
         aim(self._graph, self._plan, self._tabu)
+
+
+def _has_narrow_windows(problem: Problem) -> bool:
+    widths = (problem.high - problem.low)[:, :, HOUSEHOLDS] / problem.weights.mean(axis=0)
+    return len(widths) > 1 and bool(np.median(widths) < _NARROW_WINDOW)
