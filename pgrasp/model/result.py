@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from pgrasp.model.arrays import Array, Ints
+from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.bound import Cover, Proof, usual_argument
 from pgrasp.model.errors import some
 from pgrasp.model.instance import Instance
@@ -146,6 +146,7 @@ class Milestone(NamedTuple):
     rounds: int = 0
     seconds: float = 0.0
     finished: bool = False
+    miss: Floats | None = None  # what the polish's tiles have seen of the loads' errors
 
 
 @dataclass(frozen=True, eq=False)

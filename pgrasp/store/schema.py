@@ -196,15 +196,21 @@ def write_milestones(file: h5py.File, milestones: dict[str, Milestone]) -> None:
     for position, (stage, milestone) in enumerate(milestones.items()):
         group, progress = file.create_group(f"stages/{stage}"), milestone._asdict()
         _put(group, "plan", progress.pop("plan"))
+        if (miss := progress.pop("miss")) is not None:
+            _put(group, "miss", miss)
         group.attrs.update(progress, position=position)
 
 
 def read_milestones(file: h5py.File) -> dict[str, Milestone]:
     stages = sorted(file.get("stages", {}).items(), key=lambda item: item[1].attrs["position"])
-    return {
-        stage: Milestone(_get(group, "plan"), *map(_attributes(group).get, Milestone._fields[1:]))  # type: ignore[arg-type]
-        for stage, group in stages
-    }
+    return {stage: _read_milestone(group) for stage, group in stages}
+
+
+def _read_milestone(group: h5py.Group) -> Milestone:
+    progress = _attributes(group)
+    del progress["position"]
+    miss = _get(group, "miss") if "miss" in group else None
+    return Milestone(_get(group, "plan"), miss=miss, **progress)
 
 
 def _put_record(

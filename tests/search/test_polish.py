@@ -86,7 +86,9 @@ def test_a_lower_dispersion_buys_evenness():
     assert traded.unevenness < best.unevenness
 
 
-def test_a_polish_that_a_signal_cut_short_resumes_to_the_same_plan(monkeypatch):
+@pytest.mark.parametrize("tiles", [1, 3])
+def test_a_polish_that_a_signal_cut_short_resumes_to_the_same_plan(monkeypatch, tiles):
+    monkeypatch.setattr(tuning, "tiles", lambda *_: tiles)
     instance = random_instance(0, 200)
     unbroken, one_round = pgrasp.solve(instance), Annealing.round
 

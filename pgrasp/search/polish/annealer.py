@@ -38,6 +38,7 @@ class Moves(NamedTuple):
 class Order(NamedTuple):
     moves: Moves  # of the last round
     load: Floats  # [company, product, row]
+    miss: Floats  # what each tile is to see of the load less its target
     spare: Ints  # splits, touching pairs and changes
     number: int
     tiles: int
@@ -80,10 +81,10 @@ class Annealer(Worker):
         ):
             room[:] = part_of(slack.clip(0, _UNLIMITED), self._counts_areas, turn, tiles)
         tile.spare[:] = spare = part_of(order.spare, True, turn, tiles).astype(np.int64)
-        tile.miss[:] = (order.load - setup.problem.target) / tiles
+        tile.miss[:] = order.miss
 
         # With a part of the error, a tile needs a higher price to feel a like pull.
-        miss = np.minimum(setup.prices.miss * tiles**0.25, order.stiffness)
+        miss = np.minimum(setup.prices.miss * np.cbrt(tiles), order.stiffness)
         miss[:, :, HOUSEHOLDS] /= self._average_area**2
         prices = setup.prices._replace(miss=miss)
         state = self._graph, setup.patches, prices, tile, self._trade

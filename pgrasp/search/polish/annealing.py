@@ -21,6 +21,7 @@ class Annealing:
         self._crew = crew
         self.plan = setup.plan.copy()
         self._load = load_of(setup.problem, np.arange(len(self.plan)), self.plan)
+        self._target, self.miss = setup.problem.target, np.zeros_like(self._load)
         self._most, self.counts = most, counts(setup, self.plan)
         self._moves = Moves(np.zeros(0, np.int32), self.plan[:0])
         crew.hire(partial(Annealer, setup))
@@ -29,8 +30,11 @@ class Annealing:
         self, number: int, tries: int, temperature: float, stiffness: float = 1.0, tiles: int = 1
     ) -> None:
         spare = np.maximum(self._most - self.counts, 0)
+        # A tile sees its part of a new miss, or else all tiles would mend all of it. Of a miss that
+        # lasts it sees ever more, since one of them has to mend it.
+        self.miss = self.miss * (1 - 1 / tiles) + (self._load - self._target) / tiles
         settings = number, tiles, -(-tries // tiles), temperature, stiffness
-        answers = self._crew.round(Order(self._moves, self._load, spare, *settings))
+        answers = self._crew.round(Order(self._moves, self._load, self.miss, spare, *settings))
         reports: list[Report] = [report for answer in answers for report in answer]
         parts = zip(*(report.moves for report in reports), strict=True)
         self._moves = Moves(*map(np.concatenate, parts))

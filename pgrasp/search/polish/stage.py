@@ -39,6 +39,8 @@ def polish(job: Job) -> None:
     if job.parameters.min_dispersion == 0:
         most[TOUCHING] = NO_LIMIT
     annealing, place = Annealing(job.crew, setup, most), np.argsort(order)
+    if done.miss is not None:
+        annealing.miss = done.miss
     schedule = _Schedule(job, clock)
     is_polished = job.polished is not None and np.array_equal(job.polished, start)
     for number in range(max(done.rounds, is_polished * tuning.TOUCH_UP_FROM), tuning.ROUNDS):
@@ -46,7 +48,7 @@ def polish(job: Job) -> None:
             ledger.stop_reason = "signal"
             break
         annealing.round(number, *schedule.settings(number))
-        progress = number + 1, clock.elapsed(), number + 1 == tuning.ROUNDS
+        progress = number + 1, clock.elapsed(), number + 1 == tuning.ROUNDS, annealing.miss
         ledger.reach(POLISH, Milestone(annealing.plan.take(place, axis=0), level, *progress))
         ledger.save_if_due()
         job.log.mention(
