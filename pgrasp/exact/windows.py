@@ -87,7 +87,8 @@ def usable_companies(windows: Windows) -> int:
             counts.append((high[:, 0] >= weights.min()).sum())
             continue
         lightest = np.full(high.shape[1] - 1, np.inf)
-        np.minimum.at(lightest, windows.quality, np.ascontiguousarray(weights))
+        # Without `astype`, an array that came from another rank takes NumPy's slow path.
+        np.minimum.at(lightest, windows.quality, weights.astype(np.float64))
         counts.append(((high[:, 1:] >= 1) & (high[:, :1] >= lightest)).any(axis=1).sum())
     return int(min(counts))
 
