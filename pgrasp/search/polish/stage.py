@@ -100,7 +100,9 @@ def _renumbered(job: Job, order: Ints, pairs: Pairs, level: float, plan: Ints) -
     )
     place = np.argsort(order).astype(np.uint32)
     previous = instance.previous.owner[order] if instance.previous else None
-    each = tuning.SPLIT, tuning.TOUCHING_PAIR, tuning.CHANGE
+    is_tiled = tuning.tiles(instance.n_areas, job.crew.size) > 1
+    touching = tuning.TOUCHING_PAIR_IN_TILES if is_tiled else tuning.TOUCHING_PAIR
+    each = tuning.SPLIT, touching, tuning.CHANGE
     prices = make_prices(problem, each, _price_of_missing(problem), previous)
     return Setup(
         problem=problem,

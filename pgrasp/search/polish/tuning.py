@@ -2,6 +2,7 @@
 
 SPLIT = 4.5
 TOUCHING_PAIR = 40.0
+TOUCHING_PAIR_IN_TILES = 20.0  # a tile has little slack, and a higher price costs it evenness
 CHANGE = 1_000.0  # none may be added, and one that can go is worth more than any evenness
 MISSED_SHARE = 150_000.0  # for the square of a company's relative miss
 MISSED_AREA = 0.6  # at least, for the square of its miss in average areas
