@@ -35,6 +35,7 @@ class Question(NamedTuple):
     seconds_left: float
     exact: Budget | None = None  # for the whole model, if that is to be tried
     repeatable: bool = True  # else a solver may be stopped by the clock before the time is up
+    distances_only: bool = False  # the programs are left for a later question
 
 
 class Finding(NamedTuple):
@@ -51,6 +52,7 @@ class Prover:
         self._colours = usable_companies(windows)
         self._crowds = [Crowds(graph, self._colours), *crowds_by_rules(graph, windows)]
         self._tried = -1.0  # the last dispersion that a proof was sought for
+        self._tried_groups = -1.0
         self._conflicts = _FIRST_CONFLICTS
         self._without_cover = -1.0  # up to this distance, the linear program gives no proof
         self._cliques: tuple[float, Cliques | None] = -1.0, None
@@ -70,13 +72,16 @@ class Prover:
             return self._by_whole_model(question, NO_CLIQUES, Finding())
         is_new, self._tried = dispersion > self._tried, dispersion
         bound = self._by_distances(dispersion, question.bound, heat, is_new)
+        if question.distances_only:
+            return Finding(bound)
         if bound.value > dispersion:
             bound = _tighter(bound, self._by_covers(dispersion, min(bound.value, question.bound)))
         if bound.value <= dispersion or len(self._windows.weights) > _MOST_AREAS_FOR_GROUPS:
             return Finding(bound)
         if (cliques := self._cliques_within(dispersion)) is None:
             return Finding(bound)
-        if is_new:
+        if dispersion > self._tried_groups:
+            self._tried_groups = dispersion
             budget = self._budget(math.inf if question.repeatable else _GROUP_SECONDS, _GROUP_NODES)
             if (companies := short_group(self._windows, cliques, budget)) is not None:
                 return Finding(Bound(dispersion, "shares"), short_companies=companies)

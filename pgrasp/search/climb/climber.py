@@ -1,6 +1,6 @@
 """A rank's part in the climb: its iterations, the allreduce, and on the last rank the proofs."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ from pgrasp.search.climb.tabu import TabuMethod
 from pgrasp.search.clock import Clock
 from pgrasp.search.crew import Worker
 from pgrasp.search.neighbours import Neighbours
+
+_SECONDS_FOR_A_QUICK_PROOF = 0.3
 
 
 class Setup(NamedTuple):
@@ -89,8 +91,9 @@ class Climber(Worker):
         mine, upcoming = (range(*blocks[world.rank : world.rank + 2]) for blocks in order[:2])
         rows, best, cut_short = self._method.run(mine, self._incumbent, order.ceiling, clock)
         if order.may_work_on:
+            is_free = mine or upcoming or (order.question and not self._proves)
             world.fill_waits_with(
-                self._method.spare_work(upcoming, best, clock) if mine or upcoming else iter(())
+                self._method.spare_work(upcoming, best, clock) if is_free else iter(())
             )
         standing = world.allreduce(Standing(best.score, world.rank))
         if standing.score < self._incumbent.score:
@@ -105,10 +108,11 @@ class Climber(Worker):
         self._thread.shutdown()
 
     def _ask(self, order: Order) -> Finding | None:
-        """In a thread, unless the answer is awaited, so that this rank holds up no round."""
+        """In a thread, unless the answer is awaited, so that a long proof holds up no round."""
         assert order.question and self._tabu
         task = order.question, np.copy(self._tabu.heat)
         if order.wait_for_answer:
             return self._prover.answer(*task)
         self._proof = self._thread.submit(self._prover.answer, *task)
+        wait([self._proof], _SECONDS_FOR_A_QUICK_PROOF)  # the other ranks climb on meanwhile
         return None

@@ -20,6 +20,7 @@ _ROUNDS_UNTIL_STUCK = 6
 _FIRST_EXACT_SECONDS = 5.0
 _FIRST_EXACT_NODES = 200
 _SHARE_FOR_EXACT = 0.2
+_LARGE_LEADER = 2.0  # in mean shares
 _NO_PLAN = "An exact search has ruled out every plan within these limits."
 
 
@@ -48,12 +49,16 @@ class Proofs:
         if not (score.feasible or exact):
             return None
         self.asked, self.pending = self.asked + 1, True
+        # All ranks wait for the first answer, and the shares rarely give it in an even market.
+        instance = self._job.instance
+        is_even = instance.shares.max() * instance.n_companies <= _LARGE_LEADER
         return Question(
             score.dispersion if score.feasible else None,
             ledger.bound.value,
             deadline - ledger.clock.elapsed(),
             exact,
             repeatable=self._job.parameters.iterations is not None,
+            distances_only=self.asked == 1 and is_even and not (last or exact),
         )
 
     def accept(self, finding: Finding) -> None:

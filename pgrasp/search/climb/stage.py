@@ -104,8 +104,12 @@ class _TabuClimb(_Climb):
         job, ledger, proofs = self._job, self._ledger, self._proofs
         left = (job.parameters.iterations or math.inf) - ledger.iterations
         question = proofs.question(self._rounds, self._fruitless, self._deadline(), not left)
-        # The first proof is often the last, and quicker than a round.
-        searchers = 0 if question and proofs.asked == 1 else job.crew.size - proofs.pending
+        is_counted = job.parameters.iterations is not None
+        # Most proofs are quicker than an iteration, so a question gets a short round of its own.
+        is_first = question is not None and proofs.asked == 1
+        has_own_round = is_first or (question is not None and not is_counted)
+        searchers = 0 if has_own_round else job.crew.size - proofs.pending
+        must_wait = is_first or is_counted or job.crew.size == 1
         # On a large map every rank's first iteration ends alike, so rank 0 has better things to do.
         is_excused = ledger.is_large and searchers > 1 and not self._rounds
         ends = np.arange(job.crew.size + 1) - is_excused
@@ -117,8 +121,8 @@ class _TabuClimb(_Climb):
             self._clock.elapsed(),
             self._deadline(),
             question,
-            wait_for_answer=not searchers or job.parameters.iterations is not None,
-            may_work_on=job.parameters.iterations is None and self._rounds >= _ROUNDS_IN_STEP,
+            wait_for_answer=must_wait,
+            may_work_on=not is_counted and (proofs.asked > 1 or self._rounds >= _ROUNDS_IN_STEP),
             suggestion=proofs.take_plan(),
         )
         reports: list[Report] = job.crew.round(order, ledger.work_ahead if is_excused else bool)
