@@ -52,7 +52,7 @@ class Prover:
         self._colours = usable_companies(windows)
         self._crowds = [Crowds(graph, self._colours), *crowds_by_rules(graph, windows)]
         self._tried = -1.0  # the last dispersion that a proof was sought for
-        self._tried_groups = -1.0
+        self._tried_groups = -1.0  # the same for `short_group`, which a question may leave out
         self._conflicts = _FIRST_CONFLICTS
         self._without_cover = -1.0  # up to this distance, the linear program gives no proof
         self._cliques: tuple[float, Cliques | None] = -1.0, None

@@ -16,7 +16,7 @@ from pgrasp.search.job import Job
 # At dispersion 0, the effort that goes into fewer touching pairs where no polish follows.
 _TIDYING_ROUNDS = 40
 _FRUITLESS_TIDYING_ROUNDS = 8
-# Most runs end within these, and so repeat exactly. Later no rank waits for a slower one.
+# Most runs end within these and one proof, and so repeat exactly. Later no rank waits idly.
 _ROUNDS_IN_STEP = 8
 
 
@@ -106,10 +106,8 @@ class _TabuClimb(_Climb):
         question = proofs.question(self._rounds, self._fruitless, self._deadline(), not left)
         is_counted = job.parameters.iterations is not None
         # Most proofs are quicker than an iteration, so a question gets a short round of its own.
-        is_first = question is not None and proofs.asked == 1
-        has_own_round = is_first or (question is not None and not is_counted)
+        has_own_round = question and (proofs.asked == 1 or not is_counted)
         searchers = 0 if has_own_round else job.crew.size - proofs.pending
-        must_wait = is_first or is_counted or job.crew.size == 1
         # On a large map every rank's first iteration ends alike, so rank 0 has better things to do.
         is_excused = ledger.is_large and searchers > 1 and not self._rounds
         ends = np.arange(job.crew.size + 1) - is_excused
@@ -121,7 +119,7 @@ class _TabuClimb(_Climb):
             self._clock.elapsed(),
             self._deadline(),
             question,
-            wait_for_answer=must_wait,
+            wait_for_answer=proofs.asked == 1 or is_counted or job.crew.size == 1,
             may_work_on=not is_counted and (proofs.asked > 1 or self._rounds >= _ROUNDS_IN_STEP),
             suggestion=proofs.take_plan(),
         )
