@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 import numba
 from llvmlite import binding
-from numba.core.caching import FunctionCache
+from numba.core import caching
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import register_jitable
 
@@ -25,8 +25,25 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 
-class _ForgivingCache(FunctionCache):
+class _SharedLocator(caching.UserProvidedCacheLocator):
+    """Knows neither the install path nor file dates, so that installations share a cache."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return Path(py_file).parent.name
+
+    def get_source_stamp(self) -> None:
+        """The folder's name already stands for the sources."""
+
+
+class _SharedFiles(caching.CompileResultCacheImpl):
+    _locator_classes = (_SharedLocator,)
+
+
+class _ForgivingCache(caching.FunctionCache):
     """A full disk or a crash can leave a cut file, on which numba's own cache fails for ever."""
+
+    _impl_class = _SharedFiles
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -78,9 +95,7 @@ def cache_folder() -> Path | None:
     package = Path(__file__).parent
     cpu = numba.config.CPU_NAME or binding.get_host_cpu_name(), numba.config.CPU_FEATURES
     features = get_host_cpu_features()
-    digest = hashlib.sha256(
-        ascii((package, sys.version, numba.__version__, cpu, features)).encode()
-    )
+    digest = hashlib.sha256(ascii((sys.version, numba.__version__, cpu, features)).encode())
     for source in sorted(package.rglob("*.py")):
         digest.update(source.read_bytes())
     for root in host.cache_roots():
