@@ -1,9 +1,10 @@
 """What the checker finds."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from pgrasp.checker.burdens import Account
 from pgrasp.model.result import changes_in_words, evenness_lines, finite_or_none
 from pgrasp.model.widening import Widening
 from pgrasp.model.wording import counted, labelled, length, number
@@ -43,6 +44,8 @@ class Audit:
     changes: int | None = None
     broken_rules: tuple[str, ...] = ()
     relaxed: tuple[Widening, ...] = ()
+    burdens: tuple[Account, ...] = ()
+    burden_miss: dict[str, float | None] = field(default_factory=dict)
 
     @property
     def violations(self) -> tuple[str, ...]:
@@ -74,6 +77,7 @@ class Audit:
             "dispersion": finite_or_none(self.dispersion),
             "company_dispersion": {name: finite_or_none(value) for name, value in own.items()},
             "amounts": [amount._asdict() for amount in self.amounts],
+            "burdens": [account._asdict() for account in self.burdens],
         }
 
     def summary(self) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pgrasp.checker.audit import Amount, Audit
+from pgrasp.checker.burdens import accounts, worst_misses
 from pgrasp.checker.evenness import unevenness
 from pgrasp.model import limits
 from pgrasp.model.arrays import Floats, Ints
@@ -42,7 +43,7 @@ def audit(instance: Instance, owner: Ints, spread: Spread) -> Audit:
         keys = first * instance.n_areas + second
         closest = min(closest, (float(length[0]), divmod(int(keys.min()), instance.n_areas)))
         touching.append(keys[length == 0])
-    amounts = audit_amounts(instance, owner)
+    amounts, burdens = audit_amounts(instance, owner), accounts(instance, owner)
     return Audit(
         dispersion=closest[0],
         closest_pair=tuple(instance.ids[area] for area in closest[1]),
@@ -51,6 +52,8 @@ def audit(instance: Instance, owner: Ints, spread: Spread) -> Audit:
         splits=int((owner != owner[:, :1]).any(axis=1).sum()),
         max_splits=instance.allowed_splits,
         amounts=amounts,
+        burdens=burdens,
+        burden_miss=worst_misses(instance, burdens),
         unevenness=unevenness(instance, owner),
         worst_share_miss=_worst_share_miss(instance, amounts),
         changes=int(instance.previous.changed(owner).sum()) if instance.previous else None,

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from pgrasp.cli import options
+from pgrasp.cli import options, reading
 from pgrasp.cli.options import PATH
 from pgrasp.model.errors import naming
 
@@ -14,13 +14,13 @@ from pgrasp.model.errors import naming
 @click.command("check")
 @click.argument("units", type=PATH)
 @click.option("--assignment", type=PATH, required=True, help="The plan, as a table or a run.")
-@options.market
+@reading.market
 @options.tolerances
 @click.option(
     "--relaxed", type=PATH, metavar="RUN", help="Audit against this run's widened limits."
 )
 @options.as_json
-@options.reading
+@reading.reading
 def command(
     units: Path, assignment: Path, relaxed: Path | None, as_json: bool, **settings: Any
 ) -> int:

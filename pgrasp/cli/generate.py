@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from pgrasp.cli import options
+from pgrasp.cli import options, reading
 from pgrasp.cli.options import PATH
 from pgrasp.system import files
 
@@ -25,7 +25,7 @@ from pgrasp.system import files
 @click.option("--source", type=PATH, help="A map to draw from.  [default: a synthetic one]")
 @options.seed
 @options.overwrite
-@options.reading
+@reading.reading
 def command(
     folder: Path, areas: int, companies: int, study: bool, overwrite: bool, **settings: Any
 ) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from pgrasp.cli import options
+from pgrasp.cli import options, reading
 from pgrasp.cli.options import PATH
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
@@ -21,7 +21,7 @@ from pgrasp.system import files
 
 @click.command("solve")
 @click.argument("units", type=PATH, required=False)
-@options.market
+@reading.market
 @options.tolerances
 @options.search
 @click.option("--output", type=PATH, help="The run's HDF5 file.  [default: a new one]")
@@ -29,7 +29,7 @@ from pgrasp.system import files
 @options.overwrite
 @click.option("--assignment", type=PATH, help="Also write the plan as CSV.")
 @options.as_json
-@options.reading
+@reading.reading
 @click.pass_obj
 def command(
     world: World,

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from pgrasp.cli import options
+from pgrasp.cli import options, reading
 from pgrasp.cli.options import PATH
 from pgrasp.model.errors import PgraspError
 from pgrasp.parallel.world import World
@@ -14,7 +14,7 @@ from pgrasp.search.progress import Progress
 
 @click.command("sweep")
 @click.argument("units", type=PATH)
-@options.market
+@reading.market
 @click.option("--tau", metavar="LIST", help="Tolerances on households, such as 0.01,0.05.")
 @click.option("--beta", metavar="LIST", help="Tolerances on each quality class.")
 @click.option("--max-splits", metavar="LIST", help="Most split areas, such as 0,10%,20%.")
@@ -22,7 +22,7 @@ from pgrasp.search.progress import Progress
 @options.search
 @click.option("--resume", is_flag=True, help="Keep finished runs, continue others (the default).")
 @options.overwrite
-@options.reading
+@reading.reading
 @click.pass_obj
 def command(
     world: World, units: Path, output: Path, resume: bool, overwrite: bool, **settings: Any

@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from pgrasp.model import limits
 from pgrasp.model.arrays import Array, Floats, Ints
+from pgrasp.model.burden import AREAS, Burden
 from pgrasp.model.distances import Distances
 from pgrasp.model.errors import PgraspError, some
 from pgrasp.model.previous import Previous
@@ -48,6 +50,10 @@ class Instance:
     rules: Rules | None = None
     previous: Previous | None = None
     relaxed: tuple[Widening, ...] = ()  # limits that overrule the tolerances
+    own_burdens: tuple[Burden, ...] = ()  # beside the number of areas
+    # The options that it was read with, as the keys and values of a settings file.
+    options: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()  # where it poses another problem than the previous run
 
     def __post_init__(self) -> None:
         _check_names(self.ids, "areas", limits.AREAS)
@@ -76,6 +82,9 @@ class Instance:
             for product, total in zip(self.products, self.own_weights.sum(axis=0), strict=True):
                 if not total > 1 / limits.MAGNITUDE:
                     raise PgraspError(f"weights of {product}: every area has 0")
+        _check_names(tuple(burden.name for burden in self.burdens), "burdens", limits.BURDENS)
+        for name, amounts in self.own_burdens:
+            check_amounts(amounts, name, (self.n_areas, self.n_products))
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {self.size_in_words()}>"
@@ -98,6 +107,12 @@ class Instance:
         if self.own_weights is not None:
             return self.own_weights
         return np.broadcast_to(self.households[:, None], (self.n_areas, self.n_products))
+
+    @property
+    def burdens(self) -> tuple[Burden, ...]:
+        """The number of areas, and then the user's own."""
+        ones = np.broadcast_to(1.0, (self.n_areas, self.n_products))
+        return Burden(AREAS, ones), *self.own_burdens
 
     @property
     def allowed_splits(self) -> int:

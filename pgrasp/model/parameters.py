@@ -54,6 +54,11 @@ class Parameters:
         if self.min_dispersion is not None and not 0 <= self.min_dispersion < math.inf:
             raise PgraspError(f"min dispersion must be 0 or more, not {self.min_dispersion}")
 
+    @property
+    def label(self) -> str:
+        """The method's name in tables and plots."""
+        return f"Proc {self.construction.upper()}, {self.local_search}"
+
     def greediness(self) -> tuple[float, float]:
         """(α, λ), with the construction's defaults filled in."""
         alpha, lambda_ = CONSTRUCTIONS[self.construction]

@@ -1,7 +1,7 @@
 """The answer to an instance, with its proof."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -42,15 +42,19 @@ class Result:
     closest_pair: tuple[str, ...] = ()
     unevenness: float | None = None
     worst_share_miss: float | None = None
+    burden_miss: dict[str, float | None] = field(default_factory=dict)
     changes: int | None = None
     least_changes: int | None = None  # no plan of this dispersion has fewer
     upper_bound: float | None
     proof: Proof
+    # Whether the checker has confirmed the bound or the infeasibility, and None without a claim.
+    verified: bool | None = None
     witness: tuple[str, ...]
     argument: str | None = None
     certificate: Cover | None = None
     violations: tuple[str, ...]  # what the plan violates, or why there is no plan
     relaxed: tuple[Widening, ...] = ()
+    warnings: tuple[str, ...] = ()
     unit: str
     iterations: int
     ranks: int

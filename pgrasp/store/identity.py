@@ -27,6 +27,7 @@ def fingerprint(instance: Instance) -> str:
         arrays += [part.astype("<i8") for part in instance.rules[:4]]
     if instance.previous:
         arrays.append(instance.previous.owner.astype("<i8"))
+    arrays += [burden.amounts for burden in instance.own_burdens]
     for part in (*arrays, *pack(instance.distances).values()):
         digest.update(part.encode() if isinstance(part, str) else part.tobytes())
     return digest.hexdigest()

@@ -1,5 +1,6 @@
 """The one module that knows the HDF5 layout. docs/hdf5.md describes it."""
 
+import json
 import math
 from dataclasses import fields
 from functools import partial
@@ -13,25 +14,34 @@ from pgrasp.geometry.packing import pack, unpack
 from pgrasp.model import limits
 from pgrasp.model.arrays import Array
 from pgrasp.model.bound import Cover
+from pgrasp.model.burden import Burden
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.previous import Previous
-from pgrasp.model.result import Milestone, Result
+from pgrasp.model.result import Milestone, Result, finite_or_none
 from pgrasp.model.rules import Rules
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.model.widening import Widening
 from pgrasp.store.manifest import Entry, Manifest
 
 FORMAT = "pgrasp"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # The oldest file layout with checksums on its metadata and tables that grow cheaply.
 LIBRARY_VERSIONS = ("v110", "v110")
 _NAME_LISTS = ("ids", "quality_classes", "companies", "products", "notes")
 _ARRAYS = ("households", "quality", "shares")
 _SCALARS = ("name", "tau", "beta", "max_splits")
 _RESULT_LISTS = ("closest_pair", "witness", "violations")
-_RESULT_OTHERS = (*_RESULT_LISTS, "plan", "certificate", "relaxed", "output")
+_RESULT_OTHERS = (
+    *_RESULT_LISTS,
+    "plan",
+    "certificate",
+    "relaxed",
+    "output",
+    "burden_miss",
+    "warnings",
+)
 _RESULT_SCALARS = tuple(field.name for field in fields(Result) if field.name not in _RESULT_OTHERS)
 _CHUNK_ROWS = 512
 Content = Literal["a run", "an instance", "a study"]
@@ -97,6 +107,12 @@ def write_instance(file: h5py.File, instance: Instance) -> None:
         _put(group, "weight_names", instance.weight_names)
     _put_record(group, "rules", instance.rules)
     _put_record(group, "previous", instance.previous)
+    _put(group, "options", (json.dumps(instance.options),))
+    _put(group, "warnings", instance.warnings)
+    if instance.own_burdens:
+        names, amounts = zip(*instance.own_burdens, strict=True)
+        _put(group, "burden_names", names)
+        _put(group, "burdens", np.array(amounts))
 
 
 def read_instance(file: h5py.File) -> Instance:
@@ -113,12 +129,22 @@ def read_instance(file: h5py.File) -> Instance:
         values["previous"] = Previous(owner, tuple(companies))
     if "rules" in group:
         values["rules"] = Rules(*_get_record(group["rules"], Rules._fields))
+    if "burdens" in group:
+        names, amounts = _get_record(group, ("burden_names", "burdens"))
+        values["own_burdens"] = tuple(map(Burden, names, amounts))
+    if "options" in group:
+        values["options"] = dict(json.loads(_get(group, "options")[0]))
     return Instance(
         **values,
+        warnings=_read_warnings(file),
         relaxed=_read_relaxed(file),
         columns={name: _get(columns, str(i)) for i, name in enumerate(_get(columns, "names"))},
         distances=unpack(_attributes(geometry) | {name: _get(geometry, name) for name in geometry}),
     )
+
+
+def _read_warnings(file: h5py.File) -> tuple[str, ...]:
+    return tuple(_get(file["instance"], "warnings")) if "instance/warnings" in file else ()
 
 
 def write_settings(file: h5py.File, parameters: Parameters, provenance: dict[str, Any]) -> None:
@@ -162,6 +188,8 @@ def write_result(file: h5py.File, result: Result) -> None:
         _put(group, name, getattr(result, name))
     if result.plan is not None:
         _put(group, "plan", result.plan)
+    _put(group, "burden_names", tuple(result.burden_miss))
+    _put(group, "burden_miss", np.array(list(result.burden_miss.values()), float))
     _put_record(group, "certificate", result.certificate)
     if result.relaxed:
         *texts, old, new = zip(*result.relaxed, strict=True)
@@ -178,6 +206,10 @@ def read_result(file: h5py.File, path: Path) -> Result:
         raise ValueError("the result does not match the trace")
     if "certificate" in group:
         values["certificate"] = Cover(*_get_record(group["certificate"], Cover._fields))
+    if "burden_miss" in group:
+        misses = [finite_or_none(miss) for miss in _get(group, "burden_miss").tolist()]
+        values["burden_miss"] = dict(zip(_get(group, "burden_names"), misses, strict=True))
+    values["warnings"] = _read_warnings(file)
     values["polish_seconds"] = values["polish_seconds"] or 0.0
     plan = _get(group, "plan") if "plan" in group else None
     return Result(**values, plan=plan, relaxed=_read_relaxed(file), output=path)
@@ -229,15 +261,22 @@ def _put(group: h5py.Group, name: str, values: Array | tuple[str, ...]) -> None:
         # Of fixed width, because HDF5 has no checksum for strings of variable length.
         encoded = np.array(list(map(str.encode, values)), bytes)
         values = encoded.astype(h5py.string_dtype("utf-8", max(encoded.itemsize, 1)))
+    date_type = values.dtype.name if values.dtype.kind == "M" else None
+    if date_type:
+        values = values.view(np.int64)
     squeeze = values.dtype.kind == "S" and values.size
     compression = {"compression": "gzip", "compression_opts": 1} if squeeze else {}
     group.create_dataset(name, data=values, fletcher32=bool(values.size), **compression)
+    if date_type:
+        group[name].attrs["date_type"] = date_type
 
 
 def _get(group: h5py.Group, name: str) -> Array:
     dataset = group[name]
     size = math.prod(dataset.shape) * dataset.dtype.itemsize
     limits.refuse_above(size, limits.MAP_BYTES, "bytes", dataset.name)
+    if "date_type" in dataset.attrs:
+        return dataset[()].view(dataset.attrs["date_type"])
     return dataset.asstr()[()] if dataset.dtype.kind == "S" else dataset[()]
 
 

@@ -1,0 +1,49 @@
+"""The options that say which files hold a job, and how to read them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from pgrasp.cli.options import PATH, Command, all_of
+
+
+def _column(*flags: str, help: str) -> Callable[[Command], Command]:
+    return click.option(*flags, metavar="NAME", help=help)
+
+
+def _as_list(_context: click.Context, _option: click.Parameter, values: Any) -> list[str] | None:
+    return list(values) or None
+
+
+market = all_of(
+    click.option("--shares", type=PATH, help="One row a company, one column a product."),
+    click.option("--rules", type=PATH, help="Pins and bars: id, product, company, rule."),
+    click.option("--previous", type=PATH, help="Last year's plan, to change as little as may be."),
+)
+reading = all_of(
+    click.option("--attributes", type=PATH, help="A second table, joined on the id."),
+    click.option("--distances", type=PATH, help="A distance matrix, in place of the geometry."),
+    _column("--id-column", help="The areas' ids."),
+    _column("--attributes-id-column", help="The ids in the second table."),
+    _column("--households-column", help="The areas' weights."),
+    click.option(
+        "--weight-column",
+        metavar="[PRODUCT=]NAME",
+        multiple=True,
+        callback=_as_list,
+        help="The same, or one product's own weights, such as tonnes.",
+    ),
+    _column("--quality-column", help="The areas' quality classes."),
+    _column("--x-column", help="Easting."),
+    _column("--y-column", help="Northing."),
+    _column("--lon-column", help="Longitude."),
+    _column("--lat-column", help="Latitude."),
+    _column("--geometry-column", help="The shapes, where a table has several columns of them."),
+    _column("--company-column", help="The companies' names in the shares."),
+    click.option("--crs", help="Such as EPSG:25832, or 'plane' for plain lengths."),
+    click.option("--encoding", help="Of text files, such as cp1250."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option("--missing-as-zero", is_flag=True, help="Count a missing weight as 0."),
+    click.option("--sum-parts", is_flag=True, help="Add up the weights of features with one id."),
+)
