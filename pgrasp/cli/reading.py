@@ -20,6 +20,14 @@ market = all_of(
     click.option("--shares", type=PATH, help="One row a company, one column a product."),
     click.option("--rules", type=PATH, help="Pins and bars: id, product, company, rule."),
     click.option("--previous", type=PATH, help="Last year's plan, to change as little as may be."),
+    click.option("--plants", type=PATH, help="Treatment plants, so that the haul is shared too."),
+    click.option(
+        "--balance",
+        metavar="[PRODUCT=]COLUMN",
+        multiple=True,
+        callback=_as_list,
+        help="A further amount that should follow the shares, such as a cost.",
+    ),
 )
 reading = all_of(
     click.option("--attributes", type=PATH, help="A second table, joined on the id."),

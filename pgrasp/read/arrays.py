@@ -1,6 +1,7 @@
 """An instance from arrays."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pgrasp.geometry.matrix import Matrix
 from pgrasp.model.arrays import Floats
+from pgrasp.model.burden import HAUL, Burden
 from pgrasp.model.distances import Distances
 from pgrasp.model.errors import PgraspError, naming, some
 from pgrasp.model.instance import (
@@ -19,12 +21,14 @@ from pgrasp.model.instance import (
     split_limit,
 )
 from pgrasp.read import frames
+from pgrasp.read.meaning.burdens import with_burdens
 from pgrasp.read.meaning.matrix import completed
 from pgrasp.read.meaning.places import shape_distances
+from pgrasp.read.meaning.plants import haul_to_plants, haul_to_points
 from pgrasp.read.meaning.quality import classify
 from pgrasp.read.meaning.shares import as_fractions
-from pgrasp.read.meaning.year import with_rules_and_previous
-from pgrasp.read.options import Options
+from pgrasp.read.meaning.year import is_input, with_rules_and_previous
+from pgrasp.read.options import Options, as_settings
 
 _OWN = "weights of "
 
@@ -48,6 +52,8 @@ def build_instance(
     weights: ArrayLike | Mapping[str, ArrayLike] | None = None,
     rules: Any = None,
     previous: Any = None,
+    plants: Any = None,
+    balance: Mapping[str, Any] | None = None,
 ) -> Instance:
     """An instance from `households[area]` and `shares[company, product]`.
 
@@ -55,6 +61,8 @@ def build_instance(
     `distances` may stand in for them, or overrule them. Names default to the labels of pandas
     objects, or else to 1, 2, 3 and so on. `weights` is [area, product], or an array for each of
     some products. `rules` are rows of (id, product, company, rule), and `previous` is a plan.
+    `plants` is a table, or coordinates [plant, axis], or those for each product. `balance` has,
+    under each burden's name, an amount for each area, or amounts in a form that `weights` takes.
     """
     options = Options()
     notes, market = options.notes, _market(shares, companies, products, options.notes)
@@ -63,6 +71,12 @@ def build_instance(
     else:
         own = {"weights": frames.in_order_of(weights, market["products"], 1)}
     given = {"households": households, "points": points, "polygons": polygons, "quality": quality}
+    loads = {
+        str(burden): _by_product(values, f"balance[{burden!r}]", market["products"])
+        for burden, values in (balance or {}).items()
+    }
+    for parts in loads.values():
+        given |= {what: values for what, (_, values) in parts.items()}
     areas, index = frames.aligned(given | own | {"ids": ids}, notes)
     amounts = _floats(areas["households"], "households")
     if amounts.ndim != 1 or not amounts.size:
@@ -89,7 +103,15 @@ def build_instance(
         max_splits=split_limit(max_splits, len(amounts)),
         name=name,
         notes=tuple(notes),
+        own_burdens=tuple(
+            _burden(burden, parts, areas, (len(amounts), len(market["products"])))
+            for burden, parts in loads.items()
+        ),
+        options=as_settings({"max_splits": max_splits}),
     )
+    if plants is not None:
+        haul = _haul(plants, instance, options)
+        instance = replace(with_burdens(instance, [haul]), notes=tuple(notes))
     return with_rules_and_previous(instance, rules, previous, options)
 
 
@@ -118,13 +140,50 @@ def _own_weights(
         values = values[:, None] if values.ndim == 1 else values
         return {"own_weights": values, "weight_names": ("weight",) * len(products)}
     own = {what.removeprefix(_OWN): one for what, one in given.items() if one is not None}
-    if unknown := [product for product in own if product not in products]:
-        raise PgraspError(f"weights: {some(unknown)} is none of the products {some([*products])}")
+    _refuse_unknown(own, "weights", products)
     columns = [_floats(own.get(product, households), _OWN + product) for product in products]
     for product, column in zip(products, columns, strict=True):
         check_amounts(column, _OWN + product if product in own else "households", households.shape)
     names = tuple("weight" if product in own else "households" for product in products)
     return {"own_weights": np.column_stack(columns), "weight_names": names} if own else {}
+
+
+def _by_product(values: Any, what: str, products: tuple[str, ...]) -> dict[str, tuple[Any, Any]]:
+    """The parts of a burden by their names in messages, each with the products that it fills."""
+    if not isinstance(values, Mapping):
+        return {what: (slice(None), frames.in_order_of(values, products, 1))}
+    _refuse_unknown(values, what, products)
+    return {f"{what}[{one!r}]": ([products.index(one)], part) for one, part in values.items()}
+
+
+def _burden(
+    name: str, parts: dict[str, tuple[Any, Any]], areas: dict[str, Any], shape: tuple[int, int]
+) -> Burden:
+    amounts = np.zeros(shape)
+    for what, (concerned, _) in parts.items():
+        values = _floats(areas[what], what)
+        check_amounts(values, what, shape[:1] if values.ndim == 1 else amounts[:, concerned].shape)
+        amounts[:, concerned] = values.reshape(shape[0], -1)
+    return Burden(name, amounts)
+
+
+def _haul(plants: Any, instance: Instance, options: Options) -> Burden:
+    if any(burden.name == HAUL for burden in instance.own_burdens):
+        raise PgraspError(f"balance: {HAUL!r} is the burden of the plants; choose another name")
+    if is_input(plants):
+        return haul_to_plants(plants, instance, options)
+    given = plants if isinstance(plants, Mapping) else dict.fromkeys(instance.products, plants)
+    _refuse_unknown(given, "plants", instance.products)
+    by_product = {product: _floats(points, "plants") for product, points in given.items()}
+    for points in by_product.values():
+        if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():
+            raise PgraspError("plants: expected two finite coordinates for each plant")
+    return haul_to_points(by_product, instance)
+
+
+def _refuse_unknown(names: Iterable[object], what: str, products: tuple[str, ...]) -> None:
+    if unknown := [str(name) for name in names if name not in products]:
+        raise PgraspError(f"{what}: {some(unknown)} is none of the products {some([*products])}")
 
 
 def _geometry(points: Any, polygons: Any, crs: object, notes: list[str]) -> Distances | None:

@@ -1,6 +1,6 @@
 """An instance from files or frames."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from pgrasp.model.errors import PgraspError
@@ -14,15 +14,17 @@ from pgrasp.model.instance import (
 from pgrasp.read import frames
 from pgrasp.read.formats import kind_of
 from pgrasp.read.maxdp import read_maxdp
+from pgrasp.read.meaning.burdens import with_burdens
+from pgrasp.read.meaning.plants import haul_to_plants
 from pgrasp.read.meaning.shares import read_shares
 from pgrasp.read.meaning.stored import with_other_market
 from pgrasp.read.meaning.units import read_units
 from pgrasp.read.meaning.year import with_rules_and_previous
-from pgrasp.read.options import Input, Options
+from pgrasp.read.options import Input, Options, as_settings
 from pgrasp.read.source import Source
 from pgrasp.system.memory import paused_collection
 
-_FOR_ANY_INSTANCE = ("company_column", "weight_column", "encoding", "decimal", "notes")
+_FOR_ANY_INSTANCE = ("company_column", "weight_column", "balance", "plants", "encoding", "decimal")
 
 
 def read_instance(
@@ -41,20 +43,30 @@ def read_instance(
     A tolerance left at None is the one stored in an HDF5 file, or else the paper's.
     """
     settings = Options(**options)
+    files = {"shares": shares, "rules": rules, "previous": previous}
+    tolerances = {"tau": tau, "beta": beta, "max_splits": max_splits}
+    record = as_settings({"units": units} | files | settings.given() | tolerances)
     source = None if frames.is_pandas(units) else Source.of(units, settings)  # type: ignore[arg-type]
     with paused_collection():
         if source and (kind := kind_of(source)) in ("hdf5", "maxdp"):
             instance = _whole_instance(source, kind, shares)
+            is_as_stored = not settings.given() and all(one is None for one in files.values())
+            if is_as_stored and "units" in instance.options:
+                record = instance.options | as_settings(tolerances)
+            instance = replace(instance, options=record)
         elif shares is None:
             place = source.name if source else "the frame"
             raise PgraspError(f"{place}: holds areas only; give the market shares with --shares")
         else:
-            instance = _from_areas(units, shares, settings)
-        instance = with_rules_and_previous(instance, rules, previous, settings)
-    return instance.with_tolerances(tau, beta, max_splits)
+            instance = _from_areas(units, shares, settings, record)
+        if settings.plants is not None:
+            haul = haul_to_plants(settings.plants, instance, settings)
+            instance = replace(with_burdens(instance, [haul]), notes=tuple(settings.notes))
+        instance = instance.with_tolerances(tau, beta, max_splits)
+        return with_rules_and_previous(instance, rules, previous, settings)
 
 
-def _from_areas(units: Input, shares: Input, options: Options) -> Instance:
+def _from_areas(units: Input, shares: Input, options: Options, record: dict[str, Any]) -> Instance:
     market = read_shares(shares, options)
     about_shares = options.notes.copy()
     options.notes.clear()
@@ -67,15 +79,15 @@ def _from_areas(units: Input, shares: Input, options: Options) -> Instance:
         beta=DEFAULT_BETA,
         max_splits=split_limit(DEFAULT_MAX_SPLITS, len(areas["ids"])),
         notes=tuple(options.notes),
+        options=record,
     )
 
 
 def _whole_instance(source: Source, kind: str, shares: Input | None) -> Instance:
     options = source.options
-    for option in fields(options):
-        value = getattr(options, option.name)
-        if option.name not in _FOR_ANY_INSTANCE and value is not None and value is not False:
-            flag = option.name.replace("_", "-")
+    for name in options.given():
+        if name not in _FOR_ANY_INSTANCE:
+            flag = name.replace("_", "-")
             raise source.error(f"holds a whole instance, so --{flag} does not apply")
     if kind == "maxdp":
         instance = read_maxdp(source)
@@ -83,7 +95,7 @@ def _whole_instance(source: Source, kind: str, shares: Input | None) -> Instance
         from pgrasp.store.reader import load_instance
 
         instance = load_instance(source.path)
-    if shares is None and not options.weight_column:
+    if shares is None and not (options.weight_column or options.balance):
         options.notes[:0] = instance.notes
         return instance
     market = None if shares is None else read_shares(shares, options)

@@ -1,8 +1,10 @@
 """What the user may say about their files, where pgrasp cannot tell by itself."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any, Protocol
 
 from pgrasp.model.errors import PgraspError
@@ -18,16 +20,19 @@ class Frame(Protocol):
 
 
 Input = FileName | Frame
+FILE_OPTIONS = ("units", "shares", "rules", "previous", "attributes", "distances", "plants")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     attributes: Input | None = None  # a second table, joined on the id
     distances: Input | None = None  # a matrix that replaces the geometry
+    plants: Input | None = None  # where the haul goes
     id_column: str | None = None
     attributes_id_column: str | None = None
     households_column: str | None = None
     weight_column: Mapping[str, str] | Sequence[str] | None = None  # by product, or as typed
+    balance: Mapping[str, str] | Sequence[str] | None = None  # likewise
     quality_column: str | None = None
     x_column: str | None = None
     y_column: str | None = None
@@ -48,5 +53,36 @@ class Options:
             raise PgraspError(f"--decimal must be '.' or ',', not {self.decimal!r}")
         if self.crs is not None:
             object.__setattr__(self, "crs", str(self.crs))
-        if isinstance(self.weight_column, str):
-            object.__setattr__(self, "weight_column", [self.weight_column])
+        for name in ("weight_column", "balance"):
+            if isinstance(text := getattr(self, name), str):
+                object.__setattr__(self, name, [text])
+
+    def given(self) -> dict[str, Any]:
+        """Those that the user set."""
+        values = {field.name: getattr(self, field.name) for field in fields(self) if field.init}
+        return {name: one for name, one in values.items() if one is not None and one is not False}
+
+    def for_another_map(self) -> "Options":
+        """Without what describes the areas' own file. The notes are shared."""
+        options = Options(encoding=self.encoding, decimal=self.decimal)
+        object.__setattr__(options, "notes", self.notes)
+        return options
+
+
+def as_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys and JSON values of a settings file. Frames and arrays have no place there."""
+    settings: dict[str, Any] = {}
+    for name, value in arguments.items():
+        key = name.replace("_", "-")
+        if name in FILE_OPTIONS:
+            if isinstance(value, str | os.PathLike):
+                settings[key] = os.fsencode(Path(value).absolute()).decode(errors="replace")
+        elif isinstance(value, Mapping):
+            settings[key] = [f"{one}={other}" for one, other in value.items()]
+        elif isinstance(value, list | tuple):
+            settings[key] = list(map(str, value))
+        elif isinstance(value, float) and math.isfinite(value):
+            settings[key] = float(value)
+        elif value is not None:
+            settings[key] = value if isinstance(value, int) else str(value)
+    return settings

@@ -13,6 +13,7 @@ from pgrasp.read.tables.names import clean
 from pgrasp.read.tables.table import Table
 
 UNKNOWN = -1
+EVERY_PRODUCT = ("", "*")
 
 
 def match_ids(ids: Sequence[str], found: list[str], table: Table) -> Ints:

@@ -1,5 +1,7 @@
 """Where the areas are: a layer's shapes, or a table's coordinates."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pgrasp.geometry import earth
@@ -14,11 +16,17 @@ from pgrasp.read.layers.layer import Layer
 from pgrasp.read.meaning import columns, systems
 from pgrasp.read.meaning.parts import Parts
 from pgrasp.read.meaning.systems import PLANE
+from pgrasp.read.options import Options
 from pgrasp.read.source import Source
 from pgrasp.read.tables.numbers import numbers, small_numbers
 from pgrasp.read.tables.table import Table
 
 _FEWEST_TO_TELL = 8
+
+
+class Axes(NamedTuple):
+    columns: tuple[str, str]
+    are_lonlat: bool
 
 
 def with_shapes_of_a_column(layer: Layer, used: dict[str, str]) -> Layer:
@@ -65,37 +73,65 @@ def shape_distances(shapes: Array, crs: str | None, notes: list[str]) -> Distanc
     return polygon_distances(shapes, crs)
 
 
-def from_coordinates(table: Table, used: dict[str, str]) -> Distances | None:
-    """None if the table has no coordinates. Adds the columns that it takes to `used`."""
-    options, source = table.source.options, table.source
+def find_axes(table: Table, options: Options) -> Axes | None:
+    """None if the table has no coordinates."""
     chose_plane = options.x_column or options.y_column
     chose_globe = options.lon_column or options.lat_column
     has_globe = not chose_plane and columns.find(table, "lon") and columns.find(table, "lat")
-    crs: str | None
     if chose_globe or (has_globe and not (options.crs and columns.find(table, "x"))):
-        names = [
-            columns.require(table, "lon", options.lon_column),
-            columns.require(table, "lat", options.lat_column),
-        ]
-        axes = [small_numbers(table, names[0], -180, 360), small_numbers(table, names[1], -90, 90)]
-        used["lon"], used["lat"] = names
+        lon = columns.require(table, "lon", options.lon_column)
+        return Axes((lon, columns.require(table, "lat", options.lat_column)), are_lonlat=True)
+    if chose_plane or columns.find(table, "x") or columns.find(table, "y"):
+        x = columns.require(table, "x", options.x_column)
+        return Axes((x, columns.require(table, "y", options.y_column)), are_lonlat=False)
+    return None
+
+
+def axes_of_another_table(table: Table, options: Options) -> Axes | None:
+    """The columns that were chosen for the areas if it has those too, or else the usual ones."""
+    names = options.x_column, options.y_column, options.lon_column, options.lat_column
+    chosen = [name for name in names if name]
+    has_chosen = chosen and all(map(table.named, chosen))
+    return find_axes(table, options if has_chosen else table.source.options)
+
+
+def coordinates(table: Table, axes: Axes) -> Floats:
+    first, second = axes.columns
+    if axes.are_lonlat:
+        both = [small_numbers(table, first, -180, 360), small_numbers(table, second, -90, 90)]
+    else:
+        both = [numbers(table, name, signed=True) for name in axes.columns]
+    table.columns.update(zip(axes.columns, both, strict=True))
+    return np.column_stack(both)
+
+
+def centres(table: Table, shapes: Array) -> Floats:
+    """One point for each of a layer's shapes."""
+    vertices = _vertices(table, shapes)
+    if len(vertices) == len(shapes):
+        return vertices
+    import shapely
+
+    return shapely.get_coordinates(shapely.centroid(shapes))
+
+
+def from_coordinates(table: Table, used: dict[str, str]) -> Distances | None:
+    """None if the table has no coordinates. Adds the columns that it takes to `used`."""
+    options, source = table.source.options, table.source
+    if (axes := find_axes(table, options)) is None:
+        return None
+    points, (first, second) = coordinates(table, axes), axes.columns
+    crs: str | None
+    if axes.are_lonlat:
+        used["lon"], used["lat"] = first, second
         crs = options.crs or earth.LONLAT
         if crs == PLANE or not earth.is_geographic(crs):
             raise source.error(f"holds lon/lat, which --crs {crs} contradicts")
-    elif chose_plane or columns.find(table, "x") or columns.find(table, "y"):
-        names = [
-            columns.require(table, "x", options.x_column),
-            columns.require(table, "y", options.y_column),
-        ]
-        axes = [numbers(table, name, signed=True) for name in names]
-        used["x"], used["y"] = names
-        what = f"the columns {names[0]!r} and {names[1]!r}"
-        crs = systems.of_plain_numbers(source, np.column_stack(axes), what)
     else:
-        return None
-    table.columns.update(zip(names, axes, strict=True))
-    _refuse_null_island(table, names[0], np.column_stack(axes), crs)
-    return _noted_distances(source, np.column_stack(axes), crs)
+        used["x"], used["y"] = first, second
+        crs = systems.of_plain_numbers(source, points, f"the columns {first!r} and {second!r}")
+    _refuse_null_island(table, first, points, crs)
+    return _noted_distances(source, points, crs)
 
 
 def _noted_distances(source: Source, shapes: Array, crs: str | None) -> Distances:

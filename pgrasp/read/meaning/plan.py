@@ -1,6 +1,7 @@
 """A plan as a table: the id, then a column for each product with the company's name."""
 
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import some
 from pgrasp.model.formulas import as_plain_text
 from pgrasp.model.instance import Instance
-from pgrasp.read import frames
+from pgrasp.model.result import Run
 from pgrasp.read.formats import kind_of, open_layer
 from pgrasp.read.meaning import columns, join, rows
 from pgrasp.read.options import Input, Options
@@ -20,7 +21,8 @@ from pgrasp.read.tables.table import Table, table_of
 
 def read_plan(path: Input, instance: Instance, **options: Any) -> Ints:
     """`plan[area, product]` from a table, from one of pgrasp's exports, or from a run's file."""
-    table, column = open_plan(path, Options(**options))
+    settings = Options(**options)
+    table, column = open_plan(path, stored_run(path, settings), settings)
     found = table.texts(column)
     areas = join.match_ids(instance.ids, found, table)
     order = join.rows_for(instance.ids, areas, table, column)
@@ -31,12 +33,22 @@ def read_plan(path: Input, instance: Instance, **options: Any) -> Ints:
     return np.column_stack([_owners(table, instance, product) for product in instance.products])
 
 
-def open_plan(given: Input, options: Options) -> tuple[Table, str]:
-    """Its table, and the column of ids."""
-    if not frames.is_pandas(given):
-        source = Source.of(given, options)  # type: ignore[arg-type]
-        if kind_of(source) == "hdf5":
-            return _of_a_run(source), "id"
+def stored_run(given: object, options: Options) -> Run | None:
+    """The run that `given` is, or that it names."""
+    if not isinstance(given, str | PathLike):
+        return given if isinstance(given, Run) else None
+    if kind_of(source := Source.of(given, options)) != "hdf5":
+        return None
+    from pgrasp.store.reader import load_run
+
+    return load_run(source.path, trace=False)
+
+
+def open_plan(given: Any, run: Run | None, options: Options) -> tuple[Table, str]:
+    """Its table, and the column of ids. `run` is what `stored_run` made of it."""
+    if run is not None:
+        name = "previous" if given is run else given
+        return _of_a_run(run, Source.of(name, options)), "id"
     table = open_layer(given, options, "the plan", "id").table
     own = table.named("id") if table.feature_ids is None else None
     column = columns.require(table, "id", own or table.named(options.id_column or ""))
@@ -60,10 +72,7 @@ def as_table(source: Source, ids: Any, products: Any, names: Any) -> Table:
     return table_of(replace(source, path=Path()), cells, len(ids), "area")
 
 
-def _of_a_run(source: Source) -> Table:
-    from pgrasp.store.reader import load_run
-
-    run = load_run(source.path, trace=False)
+def _of_a_run(run: Run, source: Source) -> Table:
     if run.result.plan is None:
         raise source.error(f"holds no plan; its status is {run.result.status}")
     names = np.array(run.instance.companies, object)[run.result.plan]

@@ -15,7 +15,6 @@ from pgrasp.read.meaning import columns, join
 from pgrasp.read.tables.table import Table
 
 ROLES = ("id", "product", "company", "rule")
-_EVERY_PRODUCT = ("", "*")
 
 
 def rules_of(table: Table, instance: Instance) -> Rules:
@@ -61,7 +60,7 @@ def _columns(table: Table) -> dict[str, str]:
 def _places(table: Table, column: str, names: Sequence[str], what: str) -> Ints:
     found = table.texts(column) if what == "companies" else table.loose_texts(column)
     places = join.match_names(names, found, table)
-    is_open = np.isin(found, _EVERY_PRODUCT if what == "products" else ())
+    is_open = np.isin(found, join.EVERY_PRODUCT if what == "products" else ())
     cause = f"is none of the {what} {some(list(names), 10)}"
     _refuse(table, column, (places == join.UNKNOWN) & ~is_open, cause)
     return places

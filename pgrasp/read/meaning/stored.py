@@ -1,23 +1,44 @@
-"""A stored instance with other shares or weights. Companies and products match by name."""
+"""A stored instance with other shares, weights or burdens. All match by name."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from pgrasp.model.burden import HAUL, Burden
+from pgrasp.model.errors import some
 from pgrasp.model.instance import Instance
-from pgrasp.read.meaning import weights
+from pgrasp.read.meaning import burdens, weights
 from pgrasp.read.meaning.rules import rules_of
 from pgrasp.read.meaning.shares import Shares
 from pgrasp.read.meaning.year import table_of_rules
 from pgrasp.read.source import Source
-from pgrasp.read.tables.table import table_of
+from pgrasp.read.tables.table import Table, table_of
 
 
 def with_other_market(stored: Instance, market: Shares | None, source: Source) -> Instance:
-    plain = replace(stored, own_weights=None, weight_names=(), relaxed=())
-    if market is None:
-        return _with_weights(plain, stored, source)
-    instance = replace(plain, **market._asdict(), rules=None, previous=None)
+    table = table_of(source, stored.columns.items(), stored.n_areas, "area")
+    instance = replace(stored, own_weights=None, weight_names=(), own_burdens=())
+    if market is not None or source.options.weight_column:
+        instance = replace(instance, relaxed=())
+    if market is not None:
+        instance = _with_shares(instance, market, source)
+    instance = _with_weights(instance, stored, table)
+    read = partial(weights.read_weights, [table])
+    named = burdens.of_columns(source.options, instance.products, [table], read)
+    replaced = {burden.name for burden in named}
+    if source.options.plants is not None:
+        replaced.add(HAUL)
+    carried = [
+        _carried(burden, stored, instance, source)
+        for burden in stored.own_burdens
+        if burden.name not in replaced
+    ]
+    return burdens.with_burdens(instance, [*filter(None, carried), *named])
+
+
+def _with_shares(stored: Instance, market: Shares, source: Source) -> Instance:
+    instance = replace(stored, **market._asdict(), rules=None, previous=None, warnings=())
     if stored.previous:
         source.note("its previous plan belongs to its own shares, and is left out")
     if rules := stored.rules:
@@ -34,11 +55,11 @@ def with_other_market(stored: Instance, market: Shares | None, source: Source) -
             table = table_of_rules(list(np.column_stack(named)[holds]), source)
             table.row_numbers = rules.row[holds]
             instance = replace(instance, rules=rules_of(table, instance))
-    return _with_weights(instance, stored, source)
+    return instance
 
 
-def _with_weights(instance: Instance, stored: Instance, source: Source) -> Instance:
-    table = table_of(source, stored.columns.items(), stored.n_areas, "area")
+def _with_weights(instance: Instance, stored: Instance, table: Table) -> Instance:
+    source = table.source
     wanted = weights.wanted_columns(source.options, instance.products, [table])
     if wanted.households:
         raise source.error("holds a whole instance, so --weight-column needs PRODUCT=COLUMN")
@@ -52,3 +73,32 @@ def _with_weights(instance: Instance, stored: Instance, source: Source) -> Insta
     names, values = zip(*each, strict=True)
     source.note(f"weights = {', '.join(names)}")
     return replace(instance, own_weights=np.column_stack(values), weight_names=names)
+
+
+def _carried(burden: Burden, stored: Instance, instance: Instance, source: Source) -> Burden | None:
+    """A stored burden for this market's products, or None if it concerns none of them."""
+    by_product = dict(zip(stored.products, burden.amounts.T, strict=True))
+    if burden.name == HAUL:
+        # The file has the haul, but not the plants that it was measured to.
+        former = dict(zip(stored.products, stored.weights.T, strict=True))
+        stale = [
+            product
+            for product, values in zip(instance.products, instance.weights.T, strict=True)
+            if product not in former or not np.array_equal(former[product], values)
+        ]
+        if stale:
+            raise source.error(
+                f"its haul does not hold for {some(stale)}, which is new or has other weights; "
+                "give the plants again with --plants"
+            )
+    first = burden.amounts[:, 0]
+    is_singled_out = any(
+        text.endswith(f"={burden.name}") for text in stored.options.get("balance", ())
+    )
+    is_of_all = not is_singled_out and (first == burden.amounts.T).all()
+    of_new_product = first if is_of_all else np.zeros(stored.n_areas)
+    amounts = np.column_stack([by_product.get(one, of_new_product) for one in instance.products])
+    if not amounts.any():
+        source.note(f"left out its burden {burden.name!r}, which concerns none of the products")
+        return None
+    return Burden(burden.name, amounts)

@@ -10,14 +10,19 @@ from pgrasp.read.source import Source
 
 PLANE = "plane"
 _ASK_FOR_CRS = f"pass --crs {earth.LONLAT} for lon/lat, or --crs {PLANE} for plain lengths"
-_LOCAL_METRES = 'LOCAL_CS["local",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
+LOCAL_METRES = 'LOCAL_CS["local",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
+
+
+def declared(layer: Layer) -> str | None:
+    is_placeholder = "undefined" in (layer.crs or "")[:60].lower()  # as a GeoPackage has it
+    return None if is_placeholder else layer.crs
 
 
 def of_layer(layer: Layer, vertices: Floats) -> str | None:
-    source, crs = layer.table.source, layer.crs
+    source, crs = layer.table.source, declared(layer)
     if given := source.options.crs:
         return None if given == PLANE else given
-    if crs and "undefined" not in crs[:60].lower():  # a GeoPackage's placeholder
+    if crs:
         with naming(source.name):
             if _look_like_degrees(vertices) and not earth.is_geographic(crs):
                 raise source.error(
@@ -53,7 +58,7 @@ def in_metres(crs: str | None, notes: list[str]) -> tuple[float, str | None]:
     if axis.unit_conversion_factor == 1:
         return 1.0, crs
     notes.append(f"converted the coordinates from the unit {axis.unit_name!r} to metres")
-    return axis.unit_conversion_factor, _LOCAL_METRES
+    return axis.unit_conversion_factor, LOCAL_METRES
 
 
 def _look_like_degrees(coordinates: Floats) -> bool:

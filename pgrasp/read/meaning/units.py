@@ -11,7 +11,7 @@ from pgrasp.model.distances import Distances
 from pgrasp.model.errors import some
 from pgrasp.model.wording import counted
 from pgrasp.read.formats import open_layer
-from pgrasp.read.meaning import columns, join, places, rows, weights
+from pgrasp.read.meaning import burdens, columns, join, places, rows, weights
 from pgrasp.read.meaning.matrix import read_matrix
 from pgrasp.read.meaning.own_columns import own_columns
 from pgrasp.read.meaning.parts import Parts
@@ -44,6 +44,9 @@ class _Units:
 
     def fields(self) -> dict[str, Any]:
         fields = self._weights() | self._quality() | {"distances": self._distances()}
+        fields["own_burdens"] = burdens.of_columns(
+            self._options, self._products, self._tables, self._burden
+        )
         table, ids = self._layer.table, self._parts.ids
         kept = own_columns(self._tables[::-1], self._used["id"])
         if self._parts.are_several:
@@ -114,6 +117,9 @@ class _Units:
         values = values[self._parts.first] if is_joined else self._parts.weights(values, column)
         self._used[role], self._summed[column] = column, values
         return column, values
+
+    def _burden(self, chosen: str, option: str) -> tuple[str, Floats]:
+        return self._column(f"burden {chosen}", chosen, option)
 
     def _quality(self) -> dict[str, Any]:
         chosen, source = self._options.quality_column, self._layer.table.source

@@ -25,28 +25,44 @@ class Wanted(NamedTuple):
 
 
 def wanted_columns(options: Options, products: Sequence[str], tables: list[Table]) -> Wanted:
-    """A text with "=" in it is PRODUCT=COLUMN, unless a column has just that name."""
-    households, given = options.households_column, options.weight_column or ()
-    pairs = list(given.items()) if isinstance(given, Mapping) else []
-    for text in () if pairs else given:
-        names = {name.casefold() for table in tables for name in table.columns}
-        cuts = [(text[:at], text[at + 1 :]) for at, sign in enumerate(text) if sign == "="]
-        fitting = [cut for cut in cuts if _product(cut[0], products)]
-        is_column = clean(text).casefold() in names or not cuts
-        if is_column or (not fitting and any(table.named(text) for table in tables)):
-            households = text
-        else:
-            pairs.append((fitting or cuts)[0])
-    by_product: dict[str, str] = {}
-    for name, column in pairs:
-        if (product := _product(name, products)) is None:
-            raise PgraspError(
-                f"--weight-column {name}={column}: {name!r} is none of the products "
-                f"{some(list(products), 12)}, and no column has that whole name"
-            )
-        if by_product.setdefault(product, column) != column:
+    households, by_product = options.households_column, dict[str, str]()
+    for product, column in pairs_of(options.weight_column, "--weight-column", products, tables):
+        if product is None:
+            households = column
+        elif by_product.setdefault(product, column) != column:
             raise PgraspError(f"--weight-column: gives the product {product!r} two columns")
     return Wanted(households, by_product)
+
+
+def pairs_of(
+    given: Mapping[str, str] | Sequence[str] | None,
+    flag: str,
+    products: Sequence[str],
+    tables: list[Table],
+) -> list[tuple[str | None, str]]:
+    """The (product, column) of each [PRODUCT=]COLUMN. A column may have "=" in its own name."""
+    pairs: list[tuple[str | None, str]]
+    if isinstance(given, Mapping):
+        pairs = [(str(name), column) for name, column in given.items()]
+    else:
+        pairs = [_cut(text, products, tables) for text in given or ()]
+    for name, column in pairs:
+        if name is not None and _product(name, products) is None:
+            raise PgraspError(
+                f"{flag} {name}={column}: {name!r} is none of the products "
+                f"{some(list(products), 12)}, and no column has that whole name"
+            )
+    return [(name and _product(name, products), column) for name, column in pairs]
+
+
+def _cut(text: str, products: Sequence[str], tables: list[Table]) -> tuple[str | None, str]:
+    names = {name.casefold() for table in tables for name in table.columns}
+    cuts = [(text[:at], text[at + 1 :]) for at, sign in enumerate(text) if sign == "="]
+    fitting = [cut for cut in cuts if _product(cut[0], products)]
+    is_column = clean(text).casefold() in names or not cuts
+    if is_column or (not fitting and any(table.named(text) for table in tables)):
+        return None, text
+    return (fitting or cuts)[0]
 
 
 def read_weights(tables: list[Table], chosen: str | None, option: str = "") -> tuple[str, Floats]:
@@ -65,8 +81,8 @@ def read_weights(tables: list[Table], chosen: str | None, option: str = "") -> t
     return column, weights
 
 
-def option_for(product: str) -> str:
-    return f"--weight-column {shlex.quote(product)}="
+def option_for(product: str, flag: str = "--weight-column") -> str:
+    return f"{flag} {shlex.quote(product)}="
 
 
 def _fill_gaps(table: Table, column: str) -> None:

@@ -10,10 +10,10 @@ import numpy as np
 
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
-from pgrasp.model.result import Run
 from pgrasp.read import frames
 from pgrasp.read.formats import open_layer
-from pgrasp.read.meaning.plan import as_table, open_plan
+from pgrasp.read.meaning.differences import differences
+from pgrasp.read.meaning.plan import as_table, open_plan, stored_run
 from pgrasp.read.meaning.previous import previous_of
 from pgrasp.read.meaning.rules import ROLES, rules_of
 from pgrasp.read.options import Options
@@ -27,16 +27,19 @@ def with_rules_and_previous(
     """Each may be a file or a frame. Rules may also be rows, and a plan an array or a run."""
     changes: dict[str, Any] = {}
     if rules is not None:
-        if _is_input(rules):
+        if is_input(rules):
             table = open_layer(rules, options, "rules", *ROLES).table
             changes |= {"rules": rules_of(table, instance), "relaxed": ()}
         elif rows := list(rules):
             table = table_of_rules(rows, Source(Path(), "rules", options))
             changes |= {"rules": rules_of(table, instance)}
     if previous is not None:
-        plan = open_plan(previous, options) if _is_input(previous) else None
-        table, column = plan or (_table_of_plan(previous, instance, options), "id")
+        if (run := stored_run(previous, options)) or is_input(previous):
+            table, column = open_plan(previous, run, options)
+        else:
+            table, column = _table_of_plan(previous, instance, options), "id"
         changes["previous"] = previous_of(table, column, instance)
+        changes["warnings"] = differences(run.instance, replace(instance, **changes)) if run else ()
     return replace(instance, **changes, notes=tuple(options.notes)) if changes else instance
 
 
@@ -48,16 +51,14 @@ def table_of_rules(rows: list[Iterable[Any]], source: Source) -> Table:
     return table_of(source, zip(ROLES, columns, strict=True), len(cells), "row")
 
 
-def _is_input(given: object) -> bool:
+def is_input(given: object) -> bool:
     return isinstance(given, str | PathLike) or frames.is_pandas(given)
 
 
 def _table_of_plan(plan: Any, instance: Instance, options: Options) -> Table:
-    """From a run, or from `plan[area, product]` with the companies' indices or names."""
+    """From `plan[area, product]` with the companies' indices or names."""
     from pgrasp.checker.check import checked_plan
 
-    if isinstance(plan, Run):
-        instance, plan = plan.instance, plan.result.plan
     if (cells := np.asarray(plan, object)).size and isinstance(cells.flat[0], str):
         if cells.size != instance.weights.size or len(cells) != instance.n_areas:
             raise PgraspError(f"previous: expected the shape {instance.weights.shape}")

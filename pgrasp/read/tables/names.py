@@ -34,7 +34,7 @@ _NAMES = {
     "from": ("from origin source von start",),
     "to": ("to destination target nach ziel",),
     "distance": ("distance length entfernung distanz abstand",),
-    "product": ("product produkt fraction fraktion",),
+    "product": ("product products produkt produkte fraction fractions fraktion fraktionen",),
     "rule": ("rule regel",),
 }
 NAMES = {role: [frozenset(group.split()) for group in groups] for role, groups in _NAMES.items()}

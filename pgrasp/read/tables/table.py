@@ -85,6 +85,13 @@ class Table:
             return cells  # type: ignore[return-value]
         return list(map(as_text, cells))
 
+    def optional_texts(self, column: str) -> list[str]:
+        """A column in which an empty cell has a meaning, so that a faulty one must not pass."""
+        texts = self.loose_texts(column)
+        if UNCALCULATED in texts:
+            raise self.error(texts.index(UNCALCULATED), column, RECALCULATE)
+        return texts
+
     def texts(self, column: str) -> list[str]:
         """A column in which every cell must be filled."""
         texts = self.loose_texts(column)

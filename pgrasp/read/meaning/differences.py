@@ -1,0 +1,179 @@
+"""Warnings where this year's command poses another problem than the previous run did."""
+
+import re
+import shlex
+from pathlib import PurePath
+
+import numpy as np
+
+from pgrasp.model.arrays import Ints
+from pgrasp.model.burden import HAUL
+from pgrasp.model.instance import DEFAULT_MAX_SPLITS, Instance, split_limit
+from pgrasp.model.wording import counted, listed
+from pgrasp.read.tables.names import spelling
+
+_YEAR = re.compile(r"(?:19|20)\d\d")
+
+
+def differences(then: Instance, now: Instance) -> tuple[str, ...]:
+    """New amounts, shares, areas and products are what a year brings, and are no difference."""
+    products = [product for product in now.products if product in then.products]
+    found = [
+        _of_weights(then, now, products),
+        *_of_burdens(then, now, products),
+        _of_rules(then, now),
+        *_of_tolerances(then, now),
+    ]
+    return tuple(filter(None, found))
+
+
+def _of_weights(then: Instance, now: Instance, products: list[str]) -> str:
+    changed = [product for product in products if not _same_weights(then, now, product)]
+    if not changed:
+        return ""
+    before, after = (
+        listed(list(dict.fromkeys(_weight_names(one, product)[0] for product in changed)))
+        for one in (then, now)
+    )
+    return (
+        f"The previous run shared out {before} ({_weight_options(then, changed)}), "
+        f"but this one shares out {after}."
+    )
+
+
+def _same_weights(then: Instance, now: Instance, product: str) -> bool:
+    old, new = (one.weights[:, one.products.index(product)] for one in (then, now))
+    if np.array_equal(old, new):
+        return True
+    before, after = ({*map(_timeless, _weight_names(one, product))} for one in (then, now))
+    if before & after:
+        return True
+    # An instance from arrays does not know what its weights were called.
+    is_nameless = not (then.columns and now.columns)
+    return is_nameless and _has_own_weights(then, product) == _has_own_weights(now, product)
+
+
+def _has_own_weights(instance: Instance, product: str) -> bool:
+    names = instance.weight_names
+    return bool(names) and names[instance.products.index(product)] != "households"
+
+
+def _weight_names(instance: Instance, product: str) -> list[str]:
+    """The columns that hold the product's weights. Files of all formats show that."""
+    if _has_own_weights(instance, product):
+        return [instance.weight_names[instance.products.index(product)]]
+    if instance.options.get("equal-weights"):
+        return ["the areas, counted alike"]
+    equal = [
+        name
+        for name, cells in instance.columns.items()
+        if cells.dtype.kind in "iuf" and np.array_equal(cells, instance.households)
+    ]
+    return equal or ["households"]
+
+
+def _weight_options(run: Instance, products: list[str]) -> str:
+    words = []
+    for product in products:
+        name = _weight_names(run, product)[0]
+        if column := run.options.get("product-column"):
+            words.append(f"{_option('product-column', column)} {_option('weight-column', name)}")
+        elif _has_own_weights(run, product):
+            words.append(_option("weight-column", f"{product}={name}"))
+        elif run.options.get("equal-weights"):
+            words.append("--equal-weights")
+        else:
+            words.append(_option("households-column", name))
+    return " ".join(dict.fromkeys(words))
+
+
+def _of_burdens(then: Instance, now: Instance, products: list[str]) -> list[str]:
+    before, after = _burden_options(then, products), _burden_options(now, products)
+    dropped = [option for key, option in before.items() if key not in after]
+    added = [option for key, option in after.items() if key not in before]
+    return [
+        *(f"The previous run had {one}, but this one does not balance that." for one in dropped),
+        *(f"This run has {one}, but the previous one did not balance that." for one in added),
+    ]
+
+
+def _burden_options(instance: Instance, products: list[str]) -> dict[tuple[str, ...], str]:
+    """The options for each burden, by its name and the products that it concerns."""
+    options: dict[tuple[str, ...], str] = {}
+    for name, amounts in instance.own_burdens:
+        concerned = [one for one in products if amounts[:, instance.products.index(one)].any()]
+        key, column = (_timeless(name), *concerned), name.removesuffix(" (column)")
+        if name == HAUL and HAUL not in instance.options.get("balance", ()):
+            options[(HAUL,)] = _file_option(instance, "plants")
+        elif concerned == products:
+            options[key] = _option("balance", column)
+        elif concerned:
+            options[key] = " ".join(_option("balance", f"{one}={column}") for one in concerned)
+    return options
+
+
+def _of_rules(then: Instance, now: Instance) -> str:
+    before, after = _rule_keys(then, then, now), _rule_keys(now, then, now)
+    dropped, added = len(np.setdiff1d(before, after)), len(np.setdiff1d(after, before))
+    if then.rules and not now.rules:
+        return f"The previous run had {_file_option(then, 'rules')}, but this one has no rules."
+    if now.rules and not then.rules:
+        return f"This run has {_file_option(now, 'rules')}, but the previous one had no rules."
+    if not dropped and not added:
+        return ""
+    return (
+        f"The previous run had other rules ({_file_option(then, 'rules')}). Counted by area and "
+        f"product, this one drops {counted(dropped, 'rule')} and adds {added:,}."
+    )
+
+
+def _rule_keys(instance: Instance, then: Instance, now: Instance) -> Ints:
+    """A number for each rule whose area, product and company both years have."""
+    if not (rules := instance.rules):
+        return np.zeros(0, int)
+    keys, is_shared = rules.is_pin.astype(np.int64), np.ones(len(rules.area), bool)
+    for kind, places in zip(("ids", "products", "companies"), rules[:3], strict=True):
+        order, shared = getattr(now, kind), set(getattr(then, kind))
+        index = {name: at for at, name in enumerate(order) if name in shared}
+        numbers = np.array([index.get(name, -1) for name in getattr(instance, kind)])[places]
+        keys, is_shared = keys * len(order) + numbers, is_shared & (numbers >= 0)
+    return keys[is_shared]
+
+
+def _of_tolerances(then: Instance, now: Instance) -> list[str]:
+    pairs = [
+        (name, f"{before:g}", f"{after:g}")
+        for name, before, after in (("tau", then.tau, now.tau), ("beta", then.beta, now.beta))
+        if before != after
+    ]
+    before, after = splits_as_given(then), splits_as_given(now)
+    # The same percentage gives another count on another number of areas.
+    is_same = split_limit(before, now.n_areas) == now.max_splits
+    if not is_same and split_limit(after, then.n_areas) != then.max_splits:
+        pairs.append(("max-splits", before, after))
+    return [
+        f"The previous run had --{name} {before}, but this one has --{name} {after}."
+        for name, before, after in pairs
+    ]
+
+
+def splits_as_given(instance: Instance) -> str:
+    """The percentage that gave `max_splits`, where that is known, or else the count."""
+    for text in (instance.options.get("max-splits"), DEFAULT_MAX_SPLITS, "100%"):
+        if text is not None and split_limit(text, instance.n_areas) == instance.max_splits:
+            return str(text)
+    return str(instance.max_splits)
+
+
+def _option(name: str, value: str) -> str:
+    return f"--{name} {shlex.quote(value)}"
+
+
+def _file_option(instance: Instance, name: str) -> str:
+    path = instance.options.get(name)
+    return _option(name, PurePath(path).name) if path else f"--{name}"
+
+
+def _timeless(name: str) -> str:
+    """A column is the same from year to year, though it is called "kg 2015" and then "kg 2016"."""
+    return spelling(_YEAR.sub("", name))

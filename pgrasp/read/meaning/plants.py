@@ -1,0 +1,158 @@
+"""Treatment plants, and the haul: an area's weight times its distance to the nearest one."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from pgrasp.geometry import earth
+from pgrasp.geometry.haul import Places, centroids, to_nearest
+from pgrasp.model.arrays import Array, Floats
+from pgrasp.model.burden import HAUL, Burden
+from pgrasp.model.errors import PgraspError, naming, some
+from pgrasp.model.instance import Instance
+from pgrasp.model.wording import counted, length
+from pgrasp.read.formats import open_layer
+from pgrasp.read.layers.layer import Layer
+from pgrasp.read.meaning import columns, join, places, rows, systems
+from pgrasp.read.options import Input, Options
+from pgrasp.read.tables.table import Table
+
+_ROLES = ("x", "y", "lon", "lat", "product")
+_LIST_MARKS = re.compile(r"\s*[,;|+/]\s*")
+# Plants this many times as far away as the map is wide are more likely misplaced than real.
+_REMOTE = 10
+
+
+def haul_to_plants(given: Input, instance: Instance, options: Options) -> Burden:
+    """From a table or a map of plants, with an optional column of the products that they take."""
+    areas = _areas(instance)
+    layer = open_layer(given, options.for_another_map(), "plants", *_ROLES)
+    table, source = layer.table, layer.table.source
+    if layer.shapes is None and any(extras := rows.find_extras(table, _first(table), None)):
+        layer.keep_rows(rows.entries(table, _first(table), extras))
+    plants = _places(layer, areas, options)
+    takes = _products_taken(table, instance.products)
+    with naming(source.name):
+        by_product = {
+            product: Places(plants.coordinates[takes[:, at]], plants.crs)
+            for at, product in enumerate(instance.products)
+        }
+        distances = _distances(areas, by_product, instance.products)
+    mean = length(float(f"{distances.mean():.3g}"), instance.distances.unit)
+    note = f"{counted(len(table), 'plant')}, on average {mean} from an area in a straight line"
+    if distances.min() > _REMOTE * _width(areas) > 0:
+        note += ", which is far off the map; check their coordinates and their system"
+    source.note(note)
+    return Burden(HAUL, distances * instance.weights)
+
+
+def haul_to_points(by_product: Mapping[str, Floats], instance: Instance) -> Burden:
+    """From the coordinates of each product's plants, in the areas' system."""
+    plants = {product: Places(points, None) for product, points in by_product.items()}
+    with naming("plants"):
+        distances = _distances(_areas(instance), plants, instance.products)
+    return Burden(HAUL, distances * instance.weights)
+
+
+def _areas(instance: Instance) -> Places:
+    if (areas := centroids(instance.distances)) is None:
+        raise PgraspError(
+            "--plants needs areas with shapes or two coordinates; without them, put the haul "
+            "into a column, and name that with --balance"
+        )
+    return areas
+
+
+def _distances(areas: Places, plants: Mapping[str, Places], products: Sequence[str]) -> Floats:
+    """[area, product]"""
+    lacking = [name for name in products if name not in plants or not len(plants[name].coordinates)]
+    if lacking:
+        raise PgraspError(
+            f"no plant takes {some(lacking, 12)}; add one, or leave a plant's product empty "
+            "so that it takes all"
+        )
+    return np.column_stack([to_nearest(areas, plants[product]) for product in products])
+
+
+def _width(areas: Places) -> float:
+    corners = areas.coordinates.min(axis=0), areas.coordinates.max(axis=0)
+    return float(to_nearest(*(Places(corner[None], areas.crs) for corner in corners))[0])
+
+
+def _first(table: Table) -> str:
+    return next(iter(table.columns))
+
+
+def _places(layer: Layer, areas: Places, options: Options) -> Places:
+    """Coordinates without a system of their own have the map's."""
+    table, source = layer.table, layer.table.source
+    if layer.shapes is None:
+        layer = places.with_shapes_of_a_column(layer, {})
+    if layer.shapes is not None:
+        column, coordinates = "geometry", places.centres(table, layer.shapes)
+        crs = systems.declared(layer)
+        if layer.is_lonlat_by_custom and areas.crs and earth.could_be_degrees(coordinates):
+            crs = crs or earth.LONLAT
+    elif axes := places.axes_of_another_table(table, options):
+        column, coordinates = axes.columns[0], places.coordinates(table, axes)
+        crs = earth.LONLAT if axes.are_lonlat else None
+    else:
+        among = some(list(table.columns), 12)
+        raise source.error(f"the plants need the columns x and y, or lon and lat, among {among}")
+    if crs and not areas.crs:
+        raise source.error(
+            "the plants have a coordinate reference system, but the areas have none; "
+            "name the areas' with --crs, or give the plants as x and y like the areas"
+        )
+    with naming(source.name):
+        scale, crs = systems.in_metres(crs, [])
+    if crs is None:
+        _refuse_another_system(table, column, coordinates, areas)
+    if areas.crs and len(unplaced := np.flatnonzero(~coordinates.any(axis=1))):
+        raise table.error(unplaced[0], column, "the plant lies at (0, 0), so it has no place")
+    return Places(scale * coordinates, crs)
+
+
+def _refuse_another_system(table: Table, column: str, coordinates: Floats, areas: Places) -> None:
+    if areas.crs == systems.LOCAL_METRES:
+        cause = "the areas were converted to metres, so give the plants as a map with its unit"
+        raise table.source.error(cause)
+    are_degrees = earth.could_be_degrees(coordinates)
+    if earth.is_geographic(areas.crs) and not are_degrees:
+        row = int((np.abs(coordinates) > (360, 90)).any(axis=1).argmax())
+        cause = "the areas are in degrees, but this plant is not; give it as lon and lat"
+        raise table.error(row, column, cause)
+    if are_degrees and coordinates.any() and np.abs(areas.coordinates).max(axis=1).min() > 10_000:
+        cause = "the plants look like degrees, unlike the areas; name the columns lon and lat"
+        raise table.error(0, column, cause)
+
+
+def _products_taken(table: Table, products: Sequence[str]) -> Array:
+    """[plant, product]. A cell names one product, lists several, or is empty for all."""
+    takes = np.ones((len(table), len(products)), bool)
+    if (column := _product_column(table, products)) is None:
+        return takes
+    for row, text in enumerate(table.optional_texts(column)):
+        found = join.match_names(products, [text], table)
+        if found[0] == join.UNKNOWN and text not in join.EVERY_PRODUCT:
+            found = join.match_names(products, _LIST_MARKS.split(text), table)
+            if (found == join.UNKNOWN).any():
+                cause = f"{text[:60]!r} is none of the products {some(list(products), 12)}"
+                raise table.error(row, column, cause)
+        if found[0] != join.UNKNOWN:
+            takes[row] = np.isin(np.arange(len(products)), found)
+    return takes
+
+
+def _product_column(table: Table, products: Sequence[str]) -> str | None:
+    """By its name, or else by its cells."""
+    if column := columns.find(table, "product"):
+        return column
+    for column in table.columns:
+        texts = [text for text in table.loose_texts(column) if text]
+        is_wordy = not all(map(str.isdecimal, texts))
+        if is_wordy and (join.match_names(products, texts, table) != join.UNKNOWN).all():
+            table.source.note(f"product = {column}")
+            return column
+    return None
