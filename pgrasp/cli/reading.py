@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from pgrasp.cli import settings
 from pgrasp.cli.options import PATH, Command, all_of
 
 
@@ -30,6 +31,7 @@ market = all_of(
     ),
 )
 reading = all_of(
+    settings.option,
     click.option("--attributes", type=PATH, help="A second table, joined on the id."),
     click.option("--distances", type=PATH, help="A distance matrix, in place of the geometry."),
     _column("--id-column", help="The areas' ids."),

@@ -70,7 +70,7 @@ class Options:
 
 
 def as_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys and JSON values of a settings file. Frames and arrays have no place there."""
+    """The keys and JSON values of a settings file. It has "units" only if all inputs are files."""
     settings: dict[str, Any] = {}
     for name, value in arguments.items():
         key = name.replace("_", "-")
@@ -85,4 +85,6 @@ def as_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
             settings[key] = float(value)
         elif value is not None:
             settings[key] = value if isinstance(value, int) else str(value)
+    if any(arguments.get(name) is not None and name not in settings for name in FILE_OPTIONS):
+        settings.pop("units", None)
     return settings

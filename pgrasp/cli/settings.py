@@ -1,0 +1,118 @@
+"""--settings: a TOML file that gives a job's options to solve, check and sweep alike."""
+
+import difflib
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pgrasp.cli.options import PATH
+from pgrasp.model.errors import PgraspError
+
+_COMMANDS = ("solve", "check", "sweep")
+_METHODS = ("construction", "local-search")
+
+
+def _apply(context: click.Context, _option: click.Parameter, path: Path | None) -> None:
+    """The file's values become the defaults, so that the command line wins."""
+    if path is None:
+        return
+    settings = context.obj.from_root(lambda: _load(path))
+    _refuse_unknown(path, settings, context)
+    own = _by_key(context.command)
+    if "source" in own:  # the map that `generate` draws from
+        own["units"] = own["source"]
+    # Converted only on use, since the command line may replace a value that suits another command.
+    context.default_map = {
+        str(own[key].name): partial(_value, context, own[key], path, key, value)
+        for key, value in settings.items()
+        if key in own
+    }
+
+
+option = click.option(
+    "--settings",
+    type=PATH,
+    metavar="FILE.toml",
+    is_eager=True,
+    expose_value=False,
+    callback=_apply,
+    help="Options from a file. The command line wins over it.",
+)
+
+
+def _load(path: Path) -> dict[str, Any]:
+    import tomllib
+
+    from pgrasp.read.options import Options
+    from pgrasp.read.source import Source
+    from pgrasp.read.tables.text import read_text
+
+    source = Source.of(path, Options())
+    try:
+        settings = tomllib.loads(read_text(source, limit=1_000_000))
+    except (ValueError, RecursionError) as error:
+        raise source.error(
+            f"is not valid TOML: {error}. Text needs quotes, and a path with backslashes needs "
+            "single ones, as in shares = 'data\\shares.csv'"
+        ) from None
+    for key in _METHODS:
+        if ":" in str(settings.get(key, "")):
+            raise source.error(f"{key}: a file cannot name code; give --{key} on the command line")
+    return settings
+
+
+def _by_key(command: click.Command) -> dict[str, click.Parameter]:
+    return {
+        flag.removeprefix("--"): parameter
+        for parameter in command.params
+        for flag in (*parameter.opts, *parameter.secondary_opts)
+        if parameter.expose_value
+    }
+
+
+def _refuse_unknown(path: Path, settings: dict[str, Any], context: click.Context) -> None:
+    group = context.find_root().command
+    assert isinstance(group, click.Group)
+    commands = [context.command, *(group.commands[name] for name in _COMMANDS)]
+    known = {key for command in commands for key in _by_key(command)}
+    faults = []
+    for key in settings:
+        if key not in known:
+            [nearest] = difflib.get_close_matches(key.lower(), sorted(known), 1, cutoff=0)
+            faults.append(f"unknown key {key[:60]!r}; the nearest known one is {nearest!r}")
+    if faults:
+        raise PgraspError(f"{path}: {'. Also '.join(faults[:10])}")
+
+
+def _value(
+    context: click.Context, parameter: click.Parameter, path: Path, key: str, value: Any
+) -> Any:
+    """What the command line would hold in place of a value of the file."""
+    if isinstance(parameter, click.Option) and parameter.is_flag:
+        if not isinstance(value, bool):
+            raise PgraspError(f"{path}: {key} must be true or false, without quotes")
+        return not value if f"--{key}" in parameter.secondary_opts else value
+    if isinstance(value, dict) and parameter.multiple:
+        value = [f"{name}={one}" for name, values in value.items() for one in _as_list(values)]
+    items = _as_list(value)
+    if any(isinstance(item, bool | list | dict) or "\0" in str(item) for item in items):
+        raise PgraspError(f"{path}: {key} must be text or a number, not {str(value)[:60]!r}")
+    texts = list(map(str, items))
+    if parameter.multiple:
+        return texts
+    if len(texts) != 1 and parameter.type is not click.STRING:
+        raise PgraspError(f"{path}: {key} takes one value in pgrasp {context.info_name}")
+    if isinstance(parameter.type, click.Path):
+        return path.parent / texts[0]
+    text = ",".join(texts)
+    try:
+        parameter.type.convert(text, parameter, context)
+    except click.BadParameter as error:
+        raise PgraspError(f"{path}: {key}: {error.message}") from None
+    return text
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]

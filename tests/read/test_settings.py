@@ -1,0 +1,91 @@
+"""One file of settings serves solve, check and sweep, and a run gives its own."""
+
+import tomllib
+from pathlib import Path
+
+import pytest
+from support.formats import areas_frame
+from support.instances import SHARES, same_problem, unit_rows, write_rows
+
+import pgrasp
+from pgrasp.write.settings import settings_text
+
+JOB = """
+units = "data/sites.csv"
+shares = "data/shares.csv"
+id-column = "name"
+tau = 0.3
+beta = inf
+max-splits = "50%"
+iterations = 1
+polish = false
+assignment = "plan.csv"
+weight-column = { other = "quality" }
+"""
+
+
+@pytest.fixture(autouse=True)
+def job():
+    Path("job/data").mkdir(parents=True)
+    write_rows("job/data/sites.csv", unit_rows(15))
+    write_rows("job/data/shares.csv", SHARES)
+    Path("job/job.toml").write_text(JOB, "utf-8-sig")
+
+
+def test_one_file_serves_three_commands_and_the_command_line_wins(cli):
+    assert cli("solve --tau 0.25 --settings job/job.toml --output run.h5").status == 0
+    run = pgrasp.load_run("run.h5")
+    assert (run.instance.tau, run.instance.max_splits, run.parameters.polish) == (0.25, 7, False)
+    assert run.instance.ids[0] == "Städtchen 0"
+    assert run.instance.weight_names == ("households", "quality")
+    assert cli("check --settings job/job.toml --json").json["feasible"]
+    assert cli("check --settings job/job.toml --tau 0").status == 1
+    Path("job/job.toml").write_text(JOB.replace("0.3", "[0.3, 0.4]"))
+    assert cli("sweep --settings job/job.toml --output sweep").status == 0
+    assert sorted(pgrasp.load_run(one).instance.tau for one in Path("sweep").glob("*.h5")) == [
+        0.3,
+        0.4,
+    ]
+    assert "job.toml: tau takes one value" in cli("check --settings job/job.toml").err
+    assert cli("check --settings job/job.toml --tau 0.3").status == 0
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("time_limt = 3", "unknown key 'time_limt'; the nearest known one is 'time-limit'"),
+        ('settings = "job.toml"', "unknown key 'settings'"),
+        ('local-search = "os:abort"', "a file cannot name code"),
+        ('relax = "no"', "relax must be true or false"),
+        ("seed = 1.5", "seed: '1.5' is not a valid integer"),
+        ("rules = true", "rules must be text or a number"),
+        ('rules = "C:\\data\\rules.csv"', "line 12"),
+    ],
+)
+def test_a_faulty_setting_is_named(cli, line, message):
+    Path("job/job.toml").write_text(JOB + line)
+    ended = cli("solve --settings job/job.toml")
+    assert ended.status == 2
+    assert "job.toml: " in ended.err
+    assert message in ended.err
+
+
+def test_a_runs_settings_pose_its_problem_again_from_another_folder(cli):
+    cli("solve --settings job/job.toml --seed 4 --lambda 0.7 --output run.h5")
+    first = pgrasp.load_run("run.h5")
+    Path("next").mkdir()
+    Path("next/job.toml").write_text(text := settings_text(first, Path("next")))
+    assert tomllib.loads(text)["units"] == "../job/data/sites.csv"
+    cli("solve --settings next/job.toml --output again.h5")
+    again = pgrasp.load_run("again.h5")
+    assert same_problem(first.instance, again.instance)
+    assert (first.parameters, first.instance.max_splits) == (again.parameters, 7)
+    assert (first.result.plan == again.result.plan).all()
+
+
+def test_a_run_from_a_frame_serves_as_its_own_units():
+    instance = pgrasp.read_instance(areas_frame(), "job/data/shares.csv", tau=1, beta=1)
+    pgrasp.solve(instance, pgrasp.Parameters(iterations=1, polish=False), output="run.h5")
+    settings = tomllib.loads(settings_text(pgrasp.load_run("run.h5"), Path("job")))
+    assert (settings["units"], settings["tau"]) == ("../run.h5", 1)
+    assert "shares" not in settings
