@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pgrasp.version import __version__
 
 if TYPE_CHECKING:
+    from pgrasp.analysis.runs import run_table
     from pgrasp.checker.audit import Audit
     from pgrasp.checker.check import check
     from pgrasp.generate.recipe import generate_instance
@@ -44,6 +45,7 @@ _HOMES = {
     "plot": "plots.draw",
     "read_instance": "read.instance",
     "read_plan": "read.meaning.plan",
+    "run_table": "analysis.runs",
     "solve": "search.solve",
     "study_report": "study.report",
     "sweep": "study.sweep",
@@ -51,7 +53,7 @@ _HOMES = {
 __all__ = [
     "Audit", "Instance", "Parameters", "PgraspError", "Result", "Run", "__version__",
     "build_instance", "check", "export_plan", "generate_instance", "html_report", "load_run",
-    "plot", "read_instance", "read_plan", "solve", "study_report", "sweep",
+    "plot", "read_instance", "read_plan", "run_table", "solve", "study_report", "sweep",
 ]  # fmt: skip
 
 

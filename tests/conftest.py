@@ -9,8 +9,8 @@ from support.instances import write_planner_files
 
 import pgrasp
 from pgrasp.cli.main import run
-from pgrasp.parallel.world import World
-from pgrasp.search.crew import Crew
+from pgrasp.parallel.communicator import Communicator
+from pgrasp.parallel.pool import RankPool
 from pgrasp.search.warm_up import warm_up
 
 settings.register_profile(
@@ -34,7 +34,7 @@ class Finished(NamedTuple):
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
-    warm_up(Crew(World()), "tabu")
+    warm_up(RankPool(Communicator()), "tabu")
 
 
 @pytest.fixture(autouse=True)

@@ -27,6 +27,15 @@ class Results:
     def column(self, variant: str, instances: list[str]) -> list[Outline]:
         return [self.runs[name][variant] for name in instances]
 
+    def having(self, variant: str, instances: list[str]) -> list[str]:
+        """A method that joined the study later may have run on some instances only."""
+        return [name for name in instances if variant in self.runs[name]]
+
+    def labels(self) -> dict[str, str]:
+        """Each variant's method, as tables and plots name it."""
+        runs = (item for columns in self.runs.values() for item in columns.items())
+        return {variant: run.parameters.label for variant, run in runs}
+
     def gaps(self, variant: str, instances: list[str], rivals: Collection[str]) -> list[float]:
         """Percent below the best feasible plan of the variant and its rivals, where it has one."""
         found = []

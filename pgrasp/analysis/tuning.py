@@ -3,7 +3,7 @@
 from itertools import product
 
 from pgrasp.analysis.results import Results, mean, percent_below
-from pgrasp.model.parameters import ALPHAS, CONSTRUCTIONS, LAMBDAS
+from pgrasp.model.methods import ALPHAS, CONSTRUCTIONS, LAMBDAS
 
 
 def tuning_figures(results: Results) -> dict[tuple[str, float, float], tuple[float, float, int]]:

@@ -43,7 +43,9 @@ def _grouped(causes: list[_Cause]) -> str:
     subjects = list(dict.fromkeys(cause.subject for cause in others))
     if len(subjects) > _MOST_NAMED:
         subjects[_MOST_NAMED:] = ["others"]
-    count = f"{'over ' * (len(causes) == _MOST_COUNTED)}{counted(len(others), 'more case')}"
+    count = counted(len(others), "more case")
+    if len(causes) == _MOST_COUNTED:
+        count = f"over {count}"
     return f"{first.text} Likewise in {count}: {listed(subjects)}."
 
 

@@ -12,16 +12,16 @@ _CONFLICTS_A_SLICE = 2_000
 
 
 def uncolourable_areas(
-    edges: Ints, heat: Ints, colours: int, conflicts: int, must_stop: Callable[[], bool]
+    edges: Ints, failures: Ints, colours: int, conflicts: int, must_stop: Callable[[], bool]
 ) -> Ints | None:
     """Areas whose `edges[2, edge]` need more than `colours`, or None if none were found.
 
-    Tries ever more of the areas where the search had most trouble, which `heat` tells.
+    Tries ever more of the areas where the search had most trouble, which `failures` tells.
     """
-    place = np.argsort(np.argsort(-heat, kind="stable"))
+    place = np.argsort(np.argsort(-failures, kind="stable"))
     needs = place[edges].max(axis=0)
     count, tried = colours, 0
-    while count < len(heat) and conflicts > 0 and not must_stop():
+    while count < len(failures) and conflicts > 0 and not must_stop():
         count += count // 2 + 2
         core = _core(edges[:, needs < count], colours)
         if core.shape[1] * colours > _MOST_CLAUSES:
@@ -38,10 +38,10 @@ def uncolourable_areas(
 def _core(edges: Ints, colours: int) -> Ints:
     """Drops the areas with fewer neighbours than colours, for which one is always left."""
     while edges.size:
-        crowded = (np.bincount(edges.ravel()) >= colours)[edges].all(axis=0)
-        if crowded.all():
+        is_dense = (np.bincount(edges.ravel()) >= colours)[edges].all(axis=0)
+        if is_dense.all():
             break
-        edges = edges[:, crowded]
+        edges = edges[:, is_dense]
     return edges
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pgrasp.bounds.cliques import CliqueFinder, finders_by_rules
 from pgrasp.bounds.colouring import uncolourable_areas
-from pgrasp.bounds.crowds import Crowds, crowds_by_rules
 from pgrasp.bounds.shares import find_cover, short_group
 from pgrasp.exact.cliques import Cliques, maximal_cliques
 from pgrasp.exact.plans import NO_CLIQUES, PlanModel
@@ -50,7 +50,7 @@ class Prover:
     def __init__(self, windows: Windows, graph: Graph, must_stop: Callable[[], bool]) -> None:
         self._windows, self._graph, self._must_stop = windows, graph, must_stop
         self._colours = usable_companies(windows)
-        self._crowds = [Crowds(graph, self._colours), *crowds_by_rules(graph, windows)]
+        self._finders = [CliqueFinder(graph, self._colours), *finders_by_rules(graph, windows)]
         self._tried = -1.0  # the last dispersion that a proof was sought for
         self._tried_groups = -1.0  # the same for `short_group`, which a question may leave out
         self._conflicts = _FIRST_CONFLICTS
@@ -60,18 +60,18 @@ class Prover:
 
     def seek_cliques(self, below: float) -> Bound:
         found = Bound()
-        for crowds in self._crowds:
-            found = _tighter(found, crowds.go_on(min(below, found.value), self._must_stop))
+        for finder in self._finders:
+            found = _tighter(found, finder.go_on(min(below, found.value), self._must_stop))
         return found
 
-    def answer(self, question: Question, heat: Ints) -> Finding:
-        """Tries harder with each call. `heat` tells where the search had trouble."""
+    def answer(self, question: Question, failures: Ints) -> Finding:
+        """Tries harder with each call. `failures` tells where the search had trouble."""
         self._deadline = time.perf_counter() + question.seconds_left
         dispersion = question.dispersion
         if dispersion is None:
             return self._by_whole_model(question, NO_CLIQUES, Finding())
         is_new, self._tried = dispersion > self._tried, dispersion
-        bound = self._by_distances(dispersion, question.bound, heat, is_new)
+        bound = self._by_distances(dispersion, question.bound, failures, is_new)
         if question.distances_only:
             return Finding(bound)
         if bound.value > dispersion:
@@ -87,14 +87,16 @@ class Prover:
                 return Finding(Bound(dispersion, "shares"), short_companies=companies)
         return self._by_whole_model(question, cliques, Finding(bound))
 
-    def _by_distances(self, dispersion: float, known: float, heat: Ints, is_new: bool) -> Bound:
-        bound = self._crowds[0].within(dispersion, self._must_stop) if is_new else Bound()
+    def _by_distances(self, dispersion: float, known: float, failures: Ints, is_new: bool) -> Bound:
+        bound = self._finders[0].within(dispersion, self._must_stop) if is_new else Bound()
         if bound.value > dispersion:
             bound = self.seek_cliques(known)
         if bound.value <= dispersion:
             return bound
         edges = edges_within(self._graph, dispersion)
-        witness = uncolourable_areas(edges, heat, self._colours, self._conflicts, self._must_stop)
+        witness = uncolourable_areas(
+            edges, failures, self._colours, self._conflicts, self._must_stop
+        )
         self._conflicts = min(2 * self._conflicts, _MOST_CONFLICTS)
         if witness is None:
             return bound

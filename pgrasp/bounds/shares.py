@@ -48,15 +48,15 @@ def short_group(windows: Windows, cliques: Cliques, budget: Budget) -> Ints | No
 
 def _groups(windows: Windows, cliques: Cliques) -> Iterator[Ints]:
     """Each product's leaders, unless an equal part of every clique meets their limits."""
-    crowd = np.ones(len(windows.weights))
-    np.maximum.at(crowd, cliques.members, np.repeat(cliques.sizes, cliques.sizes))
+    largest_clique = np.ones(len(windows.weights))
+    np.maximum.at(largest_clique, cliques.members, np.repeat(cliques.sizes, cliques.sizes))
     by_share = np.argsort(-windows.target[:, :, 0].T, kind="stable")
     sizes = range(1, min(_LARGEST_GROUP + 1, len(windows.low)))
     groups = {tuple(sorted(leaders[:size])): None for size in sizes for leaders in by_share}
     for group in map(np.array, list(groups)[:_MOST_GROUPS]):
-        part = np.minimum(len(group) / crowd, 1)
-        within_reach = [part @ windows.amounts(product) for product in range(len(by_share))]
-        if (within_reach < _needed(windows, group)).any():
+        part = np.minimum(len(group) / largest_clique, 1)
+        reachable = [part @ windows.amounts(product) for product in range(len(by_share))]
+        if (reachable < _needed(windows, group)).any():
             yield group
 
 

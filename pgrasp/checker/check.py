@@ -15,13 +15,14 @@ from pgrasp.model.arrays import Floats, Ints
 from pgrasp.model.distances import Distances, Pairs
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
+from pgrasp.model.result import Result, Run
 
 # An amount that meets its limit exactly must not fail by rounding. Relative to the target.
 SLACK = 1e-10
 Spread = Callable[[Callable[[Distances], Pairs], Iterable[Distances]], Iterable[Pairs]]
 
 
-def check(instance: Instance, plan: ArrayLike) -> Audit:
+def check(instance: Instance, plan: ArrayLike | Result | Run) -> Audit:
     """Audits `plan[area, product]`, which holds indices into `instance.companies`."""
     return audit(instance, checked_plan(instance, plan), map)
 
@@ -63,8 +64,15 @@ def audit(instance: Instance, owner: Ints, spread: Spread) -> Audit:
     )
 
 
-def checked_plan(instance: Instance, plan: ArrayLike) -> Ints:
+def checked_plan(instance: Instance, plan: ArrayLike | Result | Run | None) -> Ints:
+    """Also takes the plan of a `Result` or a `Run`."""
     shape = instance.n_areas, instance.n_products
+    if isinstance(plan, Run):
+        plan = plan.result
+    if isinstance(plan, Result):
+        plan = plan.plan
+    if plan is None:
+        raise PgraspError(f"plan: expected the shape {shape}, got None")
     try:
         owner = np.asarray(plan)
     except ValueError:

@@ -9,9 +9,9 @@ import click
 from pgrasp.cli import options
 from pgrasp.cli.options import PATH
 from pgrasp.model.errors import PgraspError
-from pgrasp.parallel.world import World
-from pgrasp.search.progress import Progress
+from pgrasp.parallel.communicator import Communicator
 from pgrasp.study.experiments import DEFAULT_SEARCH_SECONDS, EXPERIMENTS
+from pgrasp.system.progress import Progress
 
 
 @click.command("bench")
@@ -27,13 +27,32 @@ from pgrasp.study.experiments import DEFAULT_SEARCH_SECONDS, EXPERIMENTS
     show_default=True,
     help="Seconds for each run of the default search.",
 )
+@click.option(
+    "--construction",
+    "constructions",
+    metavar="MODULE:FUNCTION",
+    multiple=True,
+    help="A construction of your own, to run beside the paper's.",
+)
+@click.option(
+    "--local-search",
+    "searches",
+    metavar="MODULE:FUNCTION",
+    multiple=True,
+    help="A local search of your own, likewise.",
+)
 @options.seed
 @click.option("--shard", default="0/1", metavar="K/N", help="Every N-th instance, from K = 0 on.")
 @click.option("--resume", is_flag=True, help="Skip finished runs, continue others (the default).")
 @options.overwrite
 @click.pass_obj
 def command(
-    world: World, experiment: str, output: Path | None, shard: str, resume: bool, **settings: Any
+    comm: Communicator,
+    experiment: str,
+    output: Path | None,
+    shard: str,
+    resume: bool,
+    **settings: Any,
 ) -> int:
     """Run an experiment of the paper, and write its table once all runs are there.
 
@@ -44,16 +63,17 @@ def command(
     parts = re.fullmatch(r"(\d{1,9})/(\d{1,9})", shard)
     if not parts or int(parts[1]) >= int(parts[2]):
         raise PgraspError(f"--shard must be K/N with K from 0 to N − 1, not {shard!r}")
-    settings["overwrite"] &= not resume
+    if resume:
+        settings["overwrite"] = False
     folder = output or Path("results", experiment)
     study = Study(
         experiment=experiment, output=folder, shard=(int(parts[1]), int(parts[2])), **settings
     )
-    log = Progress(world.is_root)
-    if not run_study(world, study, log):
+    log = Progress(comm.is_root)
+    if not run_study(comm, study, log):
         log.say("Stopped by a signal. The same command continues from here.")
         return 1
-    world.on_root(lambda: _conclude(folder, log))
+    comm.on_root(lambda: _conclude(folder, log))
     return 0
 
 

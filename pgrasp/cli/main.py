@@ -8,10 +8,10 @@ from contextlib import ExitStack, redirect_stdout
 
 import click
 
-from pgrasp.cli import bench, check, export, generate, plot, report, solve, sweep
+from pgrasp.cli import bench, check, export, generate, plot, report, solve, sweep, table
 from pgrasp.model.errors import PgraspError
-from pgrasp.parallel.launch import how_launched, join_world
-from pgrasp.parallel.world import World
+from pgrasp.parallel.communicator import Communicator
+from pgrasp.parallel.launch import how_launched, join_ranks
 from pgrasp.system import imports, signals
 from pgrasp.version import __version__
 
@@ -27,7 +27,7 @@ def pgrasp() -> None:
     """Maximum dispersion territory design by parallel multi-start GRASP."""
 
 
-for module in (solve, check, sweep, generate, bench, report, plot, export):
+for module in (solve, check, sweep, generate, bench, table, report, plot, export):
     pgrasp.add_command(module.command)
 
 
@@ -47,20 +47,20 @@ def run(arguments: list[str]) -> int:
     """Runs a command and returns its exit status. Only a search starts MPI."""
     launch = how_launched()
     speaks, joined = launch.rank == 0, False
-    searches = bool(arguments) and arguments[0] in _SEARCHING_COMMANDS
-    searches &= not {"-h", "--help"} & set(arguments)
+    wants_help = "-h" in arguments or "--help" in arguments
+    searches = bool(arguments) and arguments[0] in _SEARCHING_COMMANDS and not wants_help
     with ExitStack() as stack:
         if searches:
             stack.enter_context(signals.caught())
         try:
-            world = World()
+            comm = Communicator()
             if searches:
-                world = join_world(launch)
-                speaks, joined = world.is_root, True
+                comm = join_ranks(launch)
+                speaks, joined = comm.is_root, True
             if not speaks:
                 stack.enter_context(redirect_stdout(io.StringIO()))
-            with world.aborting_on_faults():
-                return _dispatch(arguments, world) if searches or speaks else 0
+            with comm.aborting_on_faults():
+                return _dispatch(arguments, comm) if searches or speaks else 0
         except PgraspError as error:
             if speaks:
                 click.echo(f"pgrasp: error: {error}", err=True)
@@ -72,14 +72,14 @@ def run(arguments: list[str]) -> int:
             return _FAULT
 
 
-def _dispatch(arguments: list[str], world: World) -> int:
+def _dispatch(arguments: list[str], comm: Communicator) -> int:
     try:
-        return pgrasp.main(arguments, "pgrasp", standalone_mode=False, obj=world) or 0
+        return pgrasp.main(arguments, "pgrasp", standalone_mode=False, obj=comm) or 0
     except click.ClickException as error:
-        if world.is_root:
+        if comm.is_root:
             error.show()
         return _BAD_INPUT
     except click.Abort:
-        if world.size > 1:
+        if comm.size > 1:
             raise KeyboardInterrupt from None
         return _INTERRUPTED

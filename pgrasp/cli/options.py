@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 from pgrasp.model.errors import PgraspError
-from pgrasp.model.parameters import CONSTRUCTIONS, LOCAL_SEARCHES, Parameters
+from pgrasp.model.methods import CONSTRUCTIONS, DEFAULT_CONSTRUCTION, DEFAULT_SEARCH, LOCAL_SEARCHES
+from pgrasp.model.parameters import Parameters
 
 Command = Callable[..., Any]
 # Readers and writers check paths themselves, with better messages and on rank 0 only.
@@ -33,18 +34,17 @@ tolerances = all_of(
     click.option("--beta", type=float, help="Tolerance on each quality class.  [default: 0.2]"),
     click.option("--max-splits", metavar="N|P%", help="Most split areas.  [default: 20%]"),
 )
+CONSTRUCTION = "|".join([*CONSTRUCTIONS, "MODULE:FUNCTION"])
+LOCAL_SEARCH = "|".join([*LOCAL_SEARCHES, "MODULE:FUNCTION"])
 search = all_of(
     click.option(
         "--construction",
-        type=click.Choice(list(CONSTRUCTIONS), False),
-        default="1",
+        metavar=CONSTRUCTION,
+        default=DEFAULT_CONSTRUCTION.name,
         show_default=True,
     ),
     click.option(
-        "--local-search",
-        type=click.Choice(LOCAL_SEARCHES, False),
-        default="tabu",
-        show_default=True,
+        "--local-search", metavar=LOCAL_SEARCH, default=DEFAULT_SEARCH.name, show_default=True
     ),
     click.option("--alpha", type=float, help="Width of the restricted candidate list, 0 to 1."),
     click.option(
@@ -60,12 +60,14 @@ search = all_of(
         "--min-dispersion", type=float, metavar="D", help="Any dispersion from D on will do."
     ),
     click.option("--relax", is_flag=True, help="Where no plan is feasible, widen what must give."),
+    click.option("--workers", type=int, help="Threads.  [default: all cores; 1 under mpirun]"),
 )
 
 
 def take_parameters(settings: dict[str, Any]) -> Parameters:
-    """Takes the values of the options in `search` out of `settings`."""
-    return Parameters(**{field.name: settings.pop(field.name) for field in fields(Parameters)})
+    """Takes the values of the options that are parameters out of `settings`."""
+    names = [field.name for field in fields(Parameters) if field.name in settings]
+    return Parameters(**{name: settings.pop(name) for name in names})
 
 
 def refuse_clashes(outputs: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:

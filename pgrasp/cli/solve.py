@@ -9,14 +9,16 @@ from typing import Any
 import click
 
 from pgrasp.cli import options, reading
+from pgrasp.cli.inputs import introduce, read_given_plan
 from pgrasp.cli.options import PATH
+from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
 from pgrasp.model.result import Result
-from pgrasp.parallel.world import World
-from pgrasp.search.progress import Progress
+from pgrasp.parallel.communicator import Communicator
 from pgrasp.store.target import Target
 from pgrasp.system import files
+from pgrasp.system.progress import Progress
 
 
 @click.command("solve")
@@ -24,6 +26,8 @@ from pgrasp.system import files
 @reading.market
 @options.tolerances
 @options.search
+@click.option("--max-changes", metavar="N|P%", help="So many changes since --previous will do.")
+@click.option("--start", type=PATH, metavar="PLAN", help="A plan to start from: a table or a run.")
 @click.option("--output", type=PATH, help="The run's HDF5 file.  [default: a new one]")
 @click.option("--resume", is_flag=True, help="Continue the run in --output, if there is one.")
 @options.overwrite
@@ -32,12 +36,13 @@ from pgrasp.system import files
 @reading.reading
 @click.pass_obj
 def command(
-    world: World,
+    comm: Communicator,
     units: Path | None,
     output: Path | None,
     resume: bool,
     overwrite: bool,
     assignment: Path | None,
+    start: Path | None,
     as_json: bool,
     **settings: Any,
 ) -> int:
@@ -50,42 +55,48 @@ def command(
     parameters = options.take_parameters(settings)
     if resume and output is None:
         raise PgraspError("--resume needs --output, to name the run")
-    log = Progress(world.is_root)
+    log, crs = Progress(comm.is_root), settings["crs"]
+    target = Target(output or _new_name(), resume, overwrite)
 
-    def prepare() -> Instance:
-        inputs = [
-            settings[name] for name in ("shares", "attributes", "distances", "rules", "previous")
-        ]
-        options.refuse_clashes([output, assignment], inputs)
-        # A run's own file may be solved again into itself.
-        own_file = units is not None and units.suffix.lower() in (".h5", ".hdf5")
-        options.refuse_clashes([assignment, None if own_file else output], [units])
-        if output:
-            files.refuse_to_replace(output, overwrite or resume, "--resume or --overwrite")
-        if assignment:
-            files.refuse_to_replace(assignment, overwrite or resume)
-        instance = _load(units, settings)
+    def read() -> tuple[Instance, Ints | None]:
+        _check_outputs(target, assignment, units, [start, *settings.values()])
+        with log.bar("Reading"):
+            instance = _load(units, settings)
+            plan = read_given_plan(start, instance, settings) if start else None
         if assignment:
             from pgrasp.write.export import refuse_without_place
 
-            refuse_without_place(instance, assignment, settings["crs"])
-        log.say(f"{instance.name}: {instance.size_in_words()}")
-        return instance
+            refuse_without_place(instance, assignment, crs)
+        introduce(instance, log, to_standard_error=as_json)
+        return instance, plan
 
-    if not world.is_root:
-        from pgrasp.search.warm_up import load_early
+    if not comm.is_root:
+        from pgrasp.search.warm_up import kernels_for, load_early
 
-        load_early("tabu" if parameters.local_search == "tabu" else "paper")
-    instance = world.on_root(prepare)
-    target = Target(output or _new_name(), resume, overwrite)
-    from pgrasp.search.solve import solve_in
+        load_early(*kernels_for(parameters))
+    instance, plan = comm.on_root(read) or (None, None)
+    from pgrasp.search.solve import Request, solve_on
+    from pgrasp.search.start import Start
 
-    result = solve_in(world, instance, parameters, target, log)
-    crs = settings.get("crs")
-    world.on_root(
-        lambda: _deliver(instance, result, assignment, as_json, crs) if instance else None
-    )
+    request = Request(instance, parameters, target, None if plan is None else Start(plan))
+    result = solve_on(comm, request, log)
+    comm.on_root(lambda: _deliver(instance, result, assignment, as_json, crs) if instance else None)
     return 0 if result.feasible else 1
+
+
+def _check_outputs(
+    target: Target, assignment: Path | None, units: Path | None, others: list[Any]
+) -> None:
+    output, may_replace = target.path, target.overwrite or target.resume
+    inputs = [value for value in others if isinstance(value, Path)]
+    options.refuse_clashes([output, assignment], inputs)
+    # A run's own file may be solved again into itself.
+    own_file = units is not None and units.suffix.lower() in (".h5", ".hdf5")
+    options.refuse_clashes([assignment, None if own_file else output], [units])
+    if output:
+        files.refuse_to_replace(output, may_replace, "--resume or --overwrite")
+    if assignment:
+        files.refuse_to_replace(assignment, may_replace)
 
 
 def _load(units: Path | None, settings: dict[str, Any]) -> Instance:
@@ -95,12 +106,11 @@ def _load(units: Path | None, settings: dict[str, Any]) -> Instance:
         return read_instance(units, **settings)
     from pgrasp.generate.recipe import built_in_instance
 
-    tolerances = [settings.pop(name) for name in ("tau", "beta", "max_splits")]
-    if given := [
-        name for name, value in settings.items() if value is not None and value is not False
-    ]:
-        raise PgraspError(f"--{given[0].replace('_', '-')} needs a file of units")
-    return built_in_instance().with_tolerances(*tolerances)
+    tolerances = ("tau", "beta", "max_splits")
+    for name, value in settings.items():
+        if name not in tolerances and value is not None and value is not False:
+            raise PgraspError(f"--{name.replace('_', '-')} needs a file of units")
+    return built_in_instance().with_tolerances(*(settings[name] for name in tolerances))
 
 
 def _new_name() -> Path:
@@ -110,8 +120,6 @@ def _new_name() -> Path:
 def _deliver(
     instance: Instance, result: Result, assignment: Path | None, as_json: bool, crs: str | None
 ) -> None:
-    notes = "".join(f"{'read':<12} {note}\n" for note in instance.notes)
-    click.echo(notes, nl=False, err=as_json)
     if as_json:
         click.echo(json.dumps(result.as_dict() | {"notes": instance.notes}))
     else:

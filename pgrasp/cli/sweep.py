@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from pgrasp.cli import options, reading
+from pgrasp.cli.inputs import introduce
 from pgrasp.cli.options import PATH
 from pgrasp.model.errors import PgraspError
-from pgrasp.parallel.world import World
-from pgrasp.search.progress import Progress
+from pgrasp.parallel.communicator import Communicator
+from pgrasp.system.progress import Progress
 
 
 @click.command("sweep")
@@ -18,6 +19,7 @@ from pgrasp.search.progress import Progress
 @click.option("--tau", metavar="LIST", help="Tolerances on households, such as 0.01,0.05.")
 @click.option("--beta", metavar="LIST", help="Tolerances on each quality class.")
 @click.option("--max-splits", metavar="LIST", help="Most split areas, such as 0,10%,20%.")
+@click.option("--max-changes", metavar="LIST", help="Changes that will do, such as 0,2%,5%.")
 @click.option("--output", type=PATH, required=True, help="The folder for runs, table and plot.")
 @options.search
 @click.option("--resume", is_flag=True, help="Keep finished runs, continue others (the default).")
@@ -25,28 +27,28 @@ from pgrasp.search.progress import Progress
 @reading.reading
 @click.pass_obj
 def command(
-    world: World, units: Path, output: Path, resume: bool, overwrite: bool, **settings: Any
+    comm: Communicator, units: Path, output: Path, resume: bool, overwrite: bool, **settings: Any
 ) -> int:
     """Solve UNITS for each combination of the listed tolerances, and compare the plans.
 
     The exit status is 1 if a signal ended it early. The same command then continues it.
     """
     from pgrasp.read.instance import read_instance
-    from pgrasp.study.sweep import plan_sweep, run_sweep
+    from pgrasp.study.sweep import Lists, Sweep, plan_sweep, run_sweep
     from pgrasp.study.sweep_outputs import table_text
 
-    parameters = options.take_parameters(settings)
-    tau, beta, splits = (_items(settings.pop(name)) for name in ("tau", "beta", "max_splits"))
-    values = _numbers(tau, "--tau"), _numbers(beta, "--beta"), splits
-    planned = world.from_root(
-        lambda: plan_sweep(
-            read_instance(units, **settings), values, parameters, output, overwrite and not resume
-        )
-    )
-    log = Progress(world.is_root)
-    for note in planned.instance.notes:
-        log.say(note)
-    rows = run_sweep(world, planned, Progress(True))
+    tau, beta, splits, changes = (_items(settings.pop(name)) for name in Lists._fields)
+    lists = Lists(_numbers(tau, "--tau"), _numbers(beta, "--beta"), splits, changes)
+    parameters, log = options.take_parameters(settings), Progress(comm.is_root)
+
+    def plan() -> Sweep:
+        with log.bar("Reading"):
+            instance = read_instance(units, **settings)
+        introduce(instance, log, to_standard_error=True)
+        return plan_sweep(instance, lists, parameters, output, overwrite and not resume)
+
+    planned = comm.from_root(plan)
+    rows = run_sweep(comm, planned, Progress(True))
     if rows:
         click.echo(f"{table_text(rows)}\n\n{output / 'sweep.csv'}\n{output / 'sweep.png'}")
     if sum(row.result.finished for row in rows) < len(planned.settings):

@@ -9,6 +9,8 @@ from pgrasp.exact.program import Program, Solution
 from pgrasp.exact.windows import Windows, count_splits
 from pgrasp.model.arrays import Array, Floats, Ints
 
+# In areas × products × companies. Up to this size the whole model is worth solving.
+SMALL_MODEL = 12_000
 NO_CLIQUES = Cliques(np.zeros(0, np.int64), np.zeros(1, np.int64))
 
 

@@ -10,12 +10,16 @@ from numpy.typing import ArrayLike
 from pgrasp.model.arrays import Floats, Ints
 
 
+def never() -> bool:
+    return False
+
+
 class Budget(NamedTuple):
     """Nodes count work, and so repeat exactly. Seconds and `must_stop` keep to the time limit."""
 
     seconds: float = math.inf
     nodes: int = 2**31 - 1
-    must_stop: Callable[[], bool] = bool
+    must_stop: Callable[[], bool] = never
 
 
 class Solution(NamedTuple):

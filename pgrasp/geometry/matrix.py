@@ -22,8 +22,8 @@ class _Scanned(Distances):
     def _candidates(self, radius: float, limit: int) -> tuple[Ints, Ints] | None:
         return scan.candidates(self._rows, len(self), radius, limit)
 
-    def _crowds(self, size: int, count: int) -> Ints:
-        return scan.crowds(self._rows, len(self), size, count)
+    def _close_groups(self, size: int, count: int) -> Ints:
+        return scan.close_groups(self._rows, len(self), size, count)
 
     def _two_closest(self) -> Ints:
         return scan.nearest(self._rows, len(self), np.arange(len(self)), 2)

@@ -81,10 +81,10 @@ class Points(Distances):
                 return False
         return (tree.count_neighbors(tree, radius) - len(self)) // 2 > limit
 
-    def _crowds(self, size: int, count: int) -> Ints:
+    def _close_groups(self, size: int, count: int) -> Ints:
         if len(self) <= _FEW_POINTS:
-            return scan.crowds(self._rows, len(self), size, count)
-        # The tree's order keeps near points together, so a crowd shows as a run of small extent.
+            return scan.close_groups(self._rows, len(self), size, count)
+        # The tree's order keeps near points together, so a close group is a short run in it.
         tree = self._tree()
         runs = tree.indices[: len(self) // size * size].reshape(-1, size)
         extent = sum(np.ptp(axis[runs.T], axis=0) for axis in self._positions.T)
@@ -93,8 +93,8 @@ class Points(Distances):
         if np.min(extent) == 0:
             return tightest[:1]
         centres = np.arange(len(self)) if len(self) <= _MANY_POINTS else tightest.ravel()
-        reach = tree.query(self._positions[centres], k=[size])[0][:, 0]
-        centres = centres[np.argsort(reach, kind="stable")[:count]]
+        radius = tree.query(self._positions[centres], k=[size])[0][:, 0]
+        centres = centres[np.argsort(radius, kind="stable")[:count]]
         return tree.query(self._positions[centres], k=size)[1]
 
     def _rows(self, areas: Ints) -> Floats:

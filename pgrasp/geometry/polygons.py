@@ -111,8 +111,8 @@ class Polygons(Distances):
             first, second = tree.query(windows[start : start + _QUERY_BLOCK])
             yield first + start, second
 
-    def _crowds(self, size: int, count: int) -> Ints:
-        return self._centroids._crowds(size, count)
+    def _close_groups(self, size: int, count: int) -> Ints:
+        return self._centroids._close_groups(size, count)
 
 
 def geodesic_gaps(chart: earth.Chart, ones: Array, others: Array) -> Floats:

@@ -50,7 +50,7 @@ def nearest(rows: Rows, n_areas: int, centres: Ints, count: int) -> Ints:
     return np.concatenate(found)
 
 
-def crowds(rows: Rows, n_areas: int, size: int, count: int) -> Ints:
-    reach = [np.partition(rows(block), size - 1)[:, size - 1].copy() for block in blocks(n_areas)]
-    centres = np.argsort(np.concatenate(reach), kind="stable")[:count]
+def close_groups(rows: Rows, n_areas: int, size: int, count: int) -> Ints:
+    radius = [np.partition(rows(block), size - 1)[:, size - 1].copy() for block in blocks(n_areas)]
+    centres = np.argsort(np.concatenate(radius), kind="stable")[:count]
     return np.argsort(rows(centres), kind="stable")[:, :size]

@@ -17,7 +17,7 @@ _ONE = np.uint64(1)
 
 
 class CliqueSearch(NamedTuple):
-    tally: Any
+    counters: Any
     witness: Ints  # the tightest clique so far
     settled: Array  # [area] it has had its turn, so later turns can leave it out
     position: Ints  # [area] its index among the candidates, or NOBODY
@@ -33,10 +33,10 @@ def make_clique_search(graph: Graph, witness: Ints, diameter: float) -> CliqueSe
     n_areas, size = len(graph.start) - 1, len(witness)
     capacity = int(min(np.diff(graph.start).max(), _MOST_CANDIDATES))
     words = capacity // 64 + 1
-    tally = record(diameter=np.float64, turn=np.int64, work=np.int64)
-    tally["diameter"] = diameter
+    counters = record(diameter=np.float64, turn=np.int64, work=np.int64)
+    counters["diameter"] = diameter
     return CliqueSearch(
-        tally,
+        counters,
         witness.astype(np.int64),
         np.zeros(n_areas, np.bool_),
         np.full(n_areas, NOBODY, np.int32),
@@ -52,9 +52,9 @@ def make_clique_search(graph: Graph, witness: Ints, diameter: float) -> CliqueSe
 @kernel
 def tighten(graph: Graph, search: CliqueSearch, order: Ints, until_work: int) -> None:
     """Gives the areas their turn in `order`: each looks for ever tighter cliques around itself."""
-    tally = search.tally
-    while tally["turn"] < len(order) and tally["work"] < until_work:
-        area = order[tally["turn"]]
+    counters = search.counters
+    while counters["turn"] < len(order) and counters["work"] < until_work:
+        area = order[counters["turn"]]
         count = _gather_candidates(graph, search, area)
         found = False
         if count >= len(search.witness) - 1:
@@ -66,27 +66,27 @@ def tighten(graph: Graph, search: CliqueSearch, order: Ints, until_work: int) ->
             _keep_clique(graph, search, area)
         else:
             search.settled[area] = True
-            tally["turn"] += 1
+            counters["turn"] += 1
 
 
 @merged
 def _gather_candidates(graph: Graph, search: CliqueSearch, area: int) -> int:
     count = 0
     for slot in range(graph.start[area], graph.start[area + 1]):
-        if graph.distance[slot] >= search.tally["diameter"] or count == len(search.candidate):
+        if graph.distance[slot] >= search.counters["diameter"] or count == len(search.candidate):
             break
         other = graph.neighbour[slot]
         if not search.settled[other]:
             search.position[other] = count
             search.candidate[count] = other
             count += 1
-    search.tally["work"] += count + 1
+    search.counters["work"] += count + 1
     return count
 
 
 @merged
 def _link_candidates(graph: Graph, search: CliqueSearch, count: int) -> None:
-    diameter = search.tally["diameter"]
+    diameter = search.counters["diameter"]
     for index in range(count):
         for word in range(count // 64 + 1):
             search.adjacent[index, word] = 0
@@ -97,21 +97,21 @@ def _link_candidates(graph: Graph, search: CliqueSearch, count: int) -> None:
             if other != NOBODY:
                 search.adjacent[index, other >> 6] |= _bit(other)
             slot += 1
-        search.tally["work"] += slot - graph.start[area]
+        search.counters["work"] += slot - graph.start[area]
 
 
 @merged
 def _find_clique(search: CliqueSearch, count: int) -> bool:
     """Branch and bound for m mutually adjacent candidates, which end up in `chosen`."""
     wanted, words = len(search.witness) - 1, count // 64 + 1
-    until_work = search.tally["work"] + _WORK_PER_AREA
+    until_work = search.counters["work"] + _WORK_PER_AREA
     for word in range(words):
         search.remaining[0, word] = 0
     for index in range(count):
         search.remaining[0, index >> 6] |= _bit(index)
     depth = 0
     _choose_branches(search, depth, wanted, words)
-    while depth >= 0 and search.tally["work"] < until_work:
+    while depth >= 0 and search.counters["work"] < until_work:
         index = _first_member(search.branches[depth], words)
         if index == NOBODY:
             depth -= 1
@@ -149,7 +149,7 @@ def _choose_branches(search: CliqueSearch, depth: int, wanted: int, words: int) 
                 colourable[word] &= ~search.adjacent[index, word]
             work += words + 3
             index = _first_member(colourable, words)
-    search.tally["work"] += work + 1
+    search.counters["work"] += work + 1
 
 
 @merged
@@ -167,7 +167,7 @@ def _keep_clique(graph: Graph, search: CliqueSearch, area: int) -> None:
                 diameter = max(diameter, graph.distance[slot])
     for member in witness:
         search.position[member] = NOBODY
-    search.tally["diameter"] = diameter
+    search.counters["diameter"] = diameter
 
 
 @inlined

@@ -18,7 +18,7 @@ class Graph(NamedTuple):
     start: Ints  # an area's list takes the slots from start[area] up to start[area + 1]
     neighbour: Ints  # [slot]
     distance: Floats
-    reach: float  # every pair that is not listed lies at least this far apart
+    radius: float  # every pair that is not listed lies at least this far apart
 
 
 def sort_pairs(pairs: Pairs) -> Pairs:
@@ -29,12 +29,12 @@ def sort_pairs(pairs: Pairs) -> Pairs:
     return Pairs(first, second, pairs.length[order])
 
 
-def make_graph(n_areas: int, pairs: Pairs, reach: float) -> Graph:
+def make_graph(n_areas: int, pairs: Pairs, radius: float) -> Graph:
     """The graph of sorted `pairs`."""
     degree = sum(np.bincount(ends, minlength=n_areas) for ends in pairs[:2])
     start = np.concatenate([[0], np.cumsum(degree)])
     slots = 2 * len(pairs.length)
-    graph = Graph(*pairs, start, np.empty(slots, np.uint32), np.empty(slots), float(reach))
+    graph = Graph(*pairs, start, np.empty(slots, np.uint32), np.empty(slots), float(radius))
     _fill_lists(graph, start.copy())
     return graph
 

@@ -24,6 +24,18 @@ def empty_plan(problem: Problem) -> Plan:
     return Plan(owner, np.zeros_like(problem.low), np.zeros(1, np.int64))
 
 
+def load_of(problem: Problem, areas: Ints, plan: Ints) -> Floats:
+    """[company, product, row] what the areas add up to. The sums are exact."""
+    load = np.zeros_like(problem.low)
+    n_companies, _, n_rows = load.shape
+    for product, owners in enumerate(plan[areas].T):
+        cells = owners * n_rows + problem.quality_row[areas]
+        load[:, product] = np.bincount(cells, minlength=n_companies * n_rows).reshape(-1, n_rows)
+        weights = problem.weights[areas, product]
+        load[:, product, HOUSEHOLDS] = np.bincount(owners, weights, n_companies)
+    return load
+
+
 def record(**fields: type) -> Any:
     """Named scalars that a kernel can change."""
     return np.zeros(1, np.dtype(list(fields.items()), align=True))[0]
@@ -92,7 +104,7 @@ def next_shared_edge(graph: Graph, owner: Ints, start: int) -> int:
 
 @inlined
 def edge_length(graph: Graph, edge: int) -> float:
-    return graph.length[edge] if edge < len(graph.length) else graph.reach
+    return graph.length[edge] if edge < len(graph.length) else graph.radius
 
 
 @helper
@@ -111,7 +123,7 @@ def infeasibility(problem: Problem, plan: Plan) -> float:
 
 @kernel
 def measure(problem: Problem, graph: Graph, plan: Plan) -> tuple[float, float, int, int]:
-    """Dispersion (at most the graph's reach), infeasibility, touching pairs and splits."""
+    """Dispersion (at most the graph's radius), infeasibility, touching pairs and splits."""
     closest = next_shared_edge(graph, plan.owner, 0)
     touching = 0
     for edge in range(closest, len(graph.length)):

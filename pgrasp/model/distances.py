@@ -37,7 +37,7 @@ class Distances(ABC):
         """At least the pairs within `radius`, or None if there are more than `limit`."""
 
     @abstractmethod
-    def _crowds(self, size: int, count: int) -> Ints:
+    def _close_groups(self, size: int, count: int) -> Ints:
         """Up to `count` rows, each of `size` distinct areas that lie close together."""
 
     @abstractmethod
@@ -78,7 +78,7 @@ class Distances(ABC):
         """`size` areas that lie close together, and the largest distance among them."""
         one, other = np.triu_indices(size, 1)
         count = int(np.clip(len(self) // 20, 1, max(1, min(32, 20_000 // len(one)))))
-        groups = np.sort(self._crowds(size, count), axis=1)
+        groups = np.sort(self._close_groups(size, count), axis=1)
         lengths = self.between(groups[:, one].ravel(), groups[:, other].ravel())
         diameters = lengths.reshape(len(groups), -1).max(axis=1)
         return groups[diameters.argmin()], float(diameters.min())

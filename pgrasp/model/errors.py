@@ -8,6 +8,10 @@ class PgraspError(Exception):
     """Bad input, bad usage or an unwritable output. The message names the place and cause."""
 
 
+class UserCodeError(PgraspError):
+    """A fault in a function of the user's own. The run up to there is sound."""
+
+
 def some(names: list[str], most: int = 5) -> str:
     """The first few names, quoted, for a message."""
     shown = ", ".join(repr(name[:60]) for name in names[:most])

@@ -1,10 +1,8 @@
 """One territory design problem: the data of the paper's model, (1) to (4)."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,6 +10,7 @@ import numpy as np
 from pgrasp.model import limits
 from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.burden import AREAS, Burden
+from pgrasp.model.counts import count_or_percent
 from pgrasp.model.distances import Distances
 from pgrasp.model.errors import PgraspError, some
 from pgrasp.model.previous import Previous
@@ -161,8 +160,8 @@ class Instance:
         return replace(
             self,
             relaxed=(),
-            tau=self.tau if tau is None else float(tau),
-            beta=self.beta if beta is None else float(beta),
+            tau=self.tau if tau is None else _as_number(tau, "tau"),
+            beta=self.beta if beta is None else _as_number(beta, "beta"),
             max_splits=split_limit(
                 self.max_splits if max_splits is None else max_splits, self.n_areas
             ),
@@ -177,18 +176,14 @@ class Instance:
 
 def split_limit(limit: int | str, n_areas: int) -> int:
     """S, from a count such as 12 or a percentage of the areas such as "20%", rounded down."""
-    text = str(limit).strip()
+    return count_or_percent(limit, n_areas, "max_splits")
+
+
+def _as_number(value: Any, name: str) -> float:
     try:
-        percent = text.endswith("%")
-        # Through a float first, so that a huge exponent is refused and not expanded.
-        number = Fraction(repr(float(text.removesuffix("%"))))
-        if number < 0 or (not percent and number.denominator != 1):
-            raise ValueError
-    except ValueError:
-        raise PgraspError(
-            f"max_splits must be a count such as 12 or a percentage such as 20%, not {text!r}"
-        ) from None
-    return min(n_areas, math.floor(number * n_areas / 100 if percent else number))
+        return float(value)
+    except (TypeError, ValueError):
+        raise PgraspError(f"{name} must be a number, not {value!r}") from None
 
 
 def all_distinct(names: Sequence[str]) -> bool:

@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
-from numbers import Integral
+from numbers import Integral, Real
 
+from pgrasp.model.counts import count_or_percent
 from pgrasp.model.errors import PgraspError
+from pgrasp.model.methods import (
+    DEFAULT_CONSTRUCTION,
+    DEFAULT_SEARCH,
+    Choice,
+    Construction,
+    LocalSearch,
+    construction_of,
+    local_search_of,
+)
 
-# The paper's (α, λ) for each construction procedure.
-CONSTRUCTIONS = {"1": (0.2, 0.5), "1r": (0.2, 1.0), "2": (0.8, 1.0)}
-# The values that the paper tries.
-ALPHAS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
-LAMBDAS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
-LOCAL_SEARCHES = ("tabu", "ls1", "ls2", "ls3", "none")
-PAPER_ITERATIONS = 2_000
-TABU_SECONDS = 60.0
 _LARGEST_INTEGER = 2**63 - 1
 
 
@@ -21,13 +23,16 @@ _LARGEST_INTEGER = 2**63 - 1
 class Parameters:
     """The settings of a run. None stands for the method's default.
 
-    `alpha` (α) widens the restricted candidate list, and `lambda_` (λ) weighs distance against
-    balance in the construction. `iterations` is the total over all ranks. Any dispersion from
-    `min_dispersion` on is good enough. `relax` widens limits where no plan is feasible.
+    `construction` and `local_search` name a built-in method, or are a function of your own or its
+    "MODULE:FUNCTION". `alpha` (α) widens the restricted candidate list, and `lambda_` (λ) weighs
+    distance against balance in the construction. `iterations` is the total over all ranks. Any
+    dispersion from `min_dispersion` on is good enough, and any number of changes up to
+    `max_changes`. `relax` widens limits where no plan is feasible. `workers` counts each rank's
+    threads.
     """
 
-    construction: str = "1"
-    local_search: str = "tabu"
+    construction: Choice = DEFAULT_CONSTRUCTION.name
+    local_search: Choice = DEFAULT_SEARCH.name
     alpha: float | None = None
     lambda_: float | None = None
     seed: int = 0
@@ -36,47 +41,65 @@ class Parameters:
     polish: bool | None = None
     min_dispersion: float | None = None
     relax: bool = False
+    max_changes: int | str | None = None
+    workers: int | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("construction", CONSTRUCTIONS), ("local_search", LOCAL_SEARCHES)):
-            choice = str(getattr(self, name)).lower()
-            if choice not in choices:
-                raise PgraspError(f"{name} must be one of {', '.join(choices)}, not {choice!r}")
-            object.__setattr__(self, name, choice)
+        construction, search = self.methods()
+        object.__setattr__(self, "construction", construction.own or construction.name)
+        object.__setattr__(self, "local_search", search.own or search.name)
         for name, weight in (("alpha", self.alpha), ("lambda", self.lambda_)):
-            if weight is not None and not 0 <= weight <= 1:
+            if weight is not None and not (_is_finite(weight) and 0 <= weight <= 1):
                 raise PgraspError(f"{name} must lie between 0 and 1, not {weight}")
         _check_integer("seed", self.seed, 0)
-        if self.iterations is not None:
-            _check_integer("iterations", self.iterations, 1)
-        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
-            raise PgraspError(f"time limit must be a positive number, not {self.time_limit}")
-        if self.min_dispersion is not None and not 0 <= self.min_dispersion < math.inf:
-            raise PgraspError(f"min dispersion must be 0 or more, not {self.min_dispersion}")
+        for name, count in (("iterations", self.iterations), ("workers", self.workers)):
+            if count is not None:
+                _check_integer(name, count, 1)
+        seconds, least = self.time_limit, self.min_dispersion
+        if seconds is not None and not (_is_finite(seconds) and seconds > 0):
+            raise PgraspError(f"time limit must be a positive number, not {seconds}")
+        if least is not None and not (_is_finite(least) and least >= 0):
+            raise PgraspError(f"min dispersion must be 0 or more, not {least}")
+        self.allowed_changes(1)
 
     @property
     def label(self) -> str:
         """The method's name in tables and plots."""
-        return f"Proc {self.construction.upper()}, {self.local_search}"
+        return ", ".join(method.label for method in self.methods())
+
+    def methods(self) -> tuple[Construction, LocalSearch]:
+        return construction_of(self.construction), local_search_of(self.local_search)
 
     def greediness(self) -> tuple[float, float]:
         """(α, λ), with the construction's defaults filled in."""
-        alpha, lambda_ = CONSTRUCTIONS[self.construction]
+        construction = construction_of(self.construction)
         return (
-            alpha if self.alpha is None else float(self.alpha),
-            lambda_ if self.lambda_ is None else float(self.lambda_),
+            construction.alpha if self.alpha is None else float(self.alpha),
+            construction.lambda_ if self.lambda_ is None else float(self.lambda_),
         )
+
+    def allowed_changes(self, pairs: int) -> int:
+        """`max_changes` as a count, where a plan has so many (area, product) pairs."""
+        return count_or_percent(self.max_changes or 0, pairs, "max_changes")
 
     def with_defaults(self) -> "Parameters":
         """These parameters with α, λ, the polish and a budget filled in."""
+        search = local_search_of(self.local_search)
         alpha, lambda_ = self.greediness()
-        polish = self.local_search == "tabu" if self.polish is None else bool(self.polish)
+        polish = search.polish if self.polish is None else bool(self.polish)
         filled = replace(self, alpha=alpha, lambda_=lambda_, polish=polish)
         if self.iterations is not None or self.time_limit is not None:
             return filled
-        if self.local_search == "tabu":
-            return replace(filled, time_limit=TABU_SECONDS)
-        return replace(filled, iterations=PAPER_ITERATIONS)
+        return replace(filled, iterations=search.iterations, time_limit=search.time_limit)
+
+    def by_name(self) -> "Parameters":
+        """With names in place of functions, as a file stores them."""
+        construction, search = self.methods()
+        return replace(self, construction=construction.name, local_search=search.name)
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, Real) and math.isfinite(value)
 
 
 def _check_integer(name: str, value: object, least: int) -> None:

@@ -3,29 +3,18 @@
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
-from pgrasp.model.arrays import Array, Floats, Ints
+from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.bound import Cover, Proof, usual_argument
 from pgrasp.model.errors import some
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
+from pgrasp.model.stages import STOP_REASONS_IN_WORDS, UNFINISHED, StopReason
 from pgrasp.model.widening import Widening
 from pgrasp.model.wording import counted, labelled, length, percent
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-StopReason = Literal[
-    "proof", "min_dispersion", "iterations", "time_limit", "pair_limit", "signal", "running"
-]
-_STOPS = {
-    "proof": "nothing left to gain",
-    "min_dispersion": "--min-dispersion reached",
-    "iterations": "iteration limit reached",
-    "time_limit": "time limit reached",
-    "pair_limit": "limit on neighbour pairs reached",
-    "signal": "stopped by a signal; --resume continues it",
-    "running": "not finished; --resume continues it",
-}
 _MOST_VIOLATIONS = 10
 _NOT_IN_JSON = ("plan", "argument", "certificate")
 
@@ -69,7 +58,7 @@ class Result:
 
     @property
     def finished(self) -> bool:
-        return self.stop_reason not in ("signal", "running")
+        return self.stop_reason not in UNFINISHED
 
     @property
     def gap(self) -> float | None:
@@ -104,9 +93,8 @@ class Result:
         lines += [("widened", limit.in_words()) for limit in self.relaxed]
         lines += self._plan_lines() + self._bound_lines() + self._violation_lines()
         effort = f"{counted(self.iterations, 'iteration')} on {counted(self.ranks, 'rank')}"
-        lines.append(
-            ("search", f"{effort} in {self.search_seconds:.3f} s, {_STOPS[self.stop_reason]}")
-        )
+        ending = STOP_REASONS_IN_WORDS[self.stop_reason]
+        lines.append(("search", f"{effort} in {self.search_seconds:.3f} s, {ending}"))
         if self.polish_seconds:
             lines.append(("polish", f"{self.polish_seconds:.3f} s"))
         if self.output is not None:
@@ -140,17 +128,6 @@ class Result:
         if len(lines) > _MOST_VIOLATIONS + 1:  # the last may be the remedy
             lines[_MOST_VIOLATIONS - 1 : -1] = [("", f"and {len(lines) - _MOST_VIOLATIONS:,} more")]
         return lines
-
-
-class Milestone(NamedTuple):
-    """How far a stage has come, which is what a resumed run needs of it."""
-
-    plan: Ints
-    level: float = 0.0  # the dispersion that the stage keeps
-    rounds: int = 0
-    seconds: float = 0.0
-    finished: bool = False
-    miss: Floats | None = None  # what the polish's tiles have seen of the loads' errors
 
 
 @dataclass(frozen=True, eq=False)

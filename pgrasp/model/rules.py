@@ -31,4 +31,5 @@ class Rules(NamedTuple):
     def rows_in_words(self, chosen: Array) -> str:
         rows = [str(row) for row in np.unique(self.row[chosen])]
         more = f" and {len(rows) - 12:,} more" if len(rows) > 12 else ""
-        return f"row{'s' * (len(rows) > 1)} {', '.join(rows[:12])}{more}"
+        noun = "rows" if len(rows) > 1 else "row"
+        return f"{noun} {', '.join(rows[:12])}{more}"

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pgrasp.model.errors import PgraspError
-from pgrasp.parallel.world import World
+from pgrasp.parallel.communicator import Communicator
 from pgrasp.system import host
+from pgrasp.system.threads import usable_cores
 
 # (size, rank) as launchers set them. A launcher inside a Slurm step overrules the step.
 _LAUNCHERS = (
@@ -41,24 +42,38 @@ def how_launched() -> Launch:
     return Launch(rank, _count(variable), variable)
 
 
-def join_world(launch: Launch) -> World:
+def join_ranks(launch: Launch) -> Communicator:
     """All ranks of the job. A single one does not start MPI, which a launch allows only once."""
     if launch.size == 1:
-        world = World()
+        comm = Communicator()
         if launch.variable not in ("", "SLURM_STEP_NUM_TASKS"):
             with suppress(PgraspError):
-                world.library = _load_mpi().library_name()
-        return world
+                comm.library = _load_mpi().library_name()
+        return comm
     mpi = _load_mpi()
     foreign = launch.variable == "OMPI_COMM_WORLD_SIZE" and mpi.aborts_under_open_mpi()
-    world = World() if foreign else mpi.start()
-    if launch.size not in (None, world.size):
+    comm = Communicator() if foreign else mpi.start()
+    if launch.size not in (None, comm.size):
         raise PgraspError(
             f"the launcher started {launch.size} processes ({launch.variable}), but the MPI "
-            f"library ({mpi.library_name()}) sees {world.size}. Use that library's own "
+            f"library ({mpi.library_name()}) sees {comm.size}. Use that library's own "
             "mpirun, or srun with the matching --mpi option"
         )
-    return world
+    return comm
+
+
+def communicator_of(comm: Any) -> Communicator:
+    """That of an mpi4py communicator, or of this process alone."""
+    if comm is None:
+        return Communicator()
+    from pgrasp.parallel.mpi import MpiCommunicator
+
+    return MpiCommunicator(comm)
+
+
+def default_workers() -> int:
+    """Under a launcher the other cores belong to other ranks."""
+    return usable_cores() if how_launched() == Launch() else 1
 
 
 def _is_inherited(variable: str) -> bool:

@@ -18,7 +18,7 @@ import numpy as np
 
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.trace import Score
-from pgrasp.parallel.world import Standing, T, World
+from pgrasp.parallel.communicator import Communicator, RankedScore, T
 
 # `start` initialises MPI, once the launcher has been checked.
 mpi4py.rc(initialize=False, finalize=True)
@@ -40,13 +40,13 @@ def aborts_under_open_mpi() -> bool:
     return MPI.get_vendor()[0] == "MPICH" and "pmix" not in MPI.Get_library_version().lower()
 
 
-def start() -> "MpiWorld":
+def start() -> "MpiCommunicator":
     if not MPI.Is_initialized():
         MPI.Init_thread(MPI.THREAD_FUNNELED)
-    return MpiWorld()
+    return MpiCommunicator()
 
 
-class MpiWorld(World):
+class MpiCommunicator(Communicator):
     def __init__(self, comm: Any = None) -> None:
         self._comm = MPI.COMM_WORLD if comm is None else comm
         self.rank, self.size = self._comm.Get_rank(), self._comm.Get_size()
@@ -55,7 +55,7 @@ class MpiWorld(World):
     def broadcast(self, value: T, root: int = 0) -> T:
         if self.size == 1:
             return value
-        payload = pickle.dumps(value, protocol=5) if self.rank == root else b""
+        payload = _pickled(value) if self.rank == root else b""
         size = np.array([len(payload)])
         self._wait(self._comm.Ibcast(size, root))
         if self.rank == root:
@@ -76,9 +76,9 @@ class MpiWorld(World):
         others = [pickle.loads(part.data) for part in np.split(received, sizes.cumsum())[1:-1]]
         return [value, *others] if self.is_root else []
 
-    def allreduce(self, standing: Standing) -> Standing:
+    def allreduce(self, ranked: RankedScore) -> RankedScore:
         datatype, merge = _reduction()
-        mine, merged = _pack(standing), np.empty(_FIELDS)
+        mine, merged = _pack(ranked), np.empty(_FIELDS)
         self._wait(self._comm.Iallreduce([mine, 1, datatype], [merged, 1, datatype], merge))
         return _unpack(merged)
 
@@ -105,6 +105,15 @@ class MpiWorld(World):
                 time.sleep(min(max(waited / 16, _SHORTEST_SLEEP), _LONGEST_SLEEP))
 
 
+def _pickled(value: object) -> bytes:
+    try:
+        return pickle.dumps(value, protocol=5)
+    except (pickle.PicklingError, AttributeError):  # a user's lambda or closure has no name
+        import cloudpickle
+
+        return cloudpickle.dumps(value, protocol=5)
+
+
 @cache
 def _reduction() -> tuple[MPI.Datatype, MPI.Op]:
     def merge(incoming: Any, kept: Any, _: MPI.Datatype) -> None:
@@ -115,10 +124,10 @@ def _reduction() -> tuple[MPI.Datatype, MPI.Op]:
     return MPI.DOUBLE.Create_contiguous(_FIELDS).Commit(), MPI.Op.Create(merge, commute=True)
 
 
-def _pack(standing: Standing) -> Any:
-    return np.array([*standing.score, standing.rank], np.float64)
+def _pack(ranked: RankedScore) -> Any:
+    return np.array([*ranked.score, ranked.rank], np.float64)
 
 
-def _unpack(values: Any) -> Standing:
+def _unpack(values: Any) -> RankedScore:
     *score, rank = values.tolist()
-    return Standing(Score(*score), int(rank))
+    return RankedScore(Score(*score), int(rank))

@@ -1,4 +1,4 @@
-"""Dispersion, unevenness and splits for each setting of a sweep."""
+"""What each setting of a sweep costs and buys."""
 
 import math
 
@@ -6,29 +6,24 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pgrasp.model.result import Result
 from pgrasp.model.sweep import SweepRow
-from pgrasp.plots.style import SETTINGS, new_figure
+from pgrasp.plots.style import SETTINGS, new_figure, shortened
 
-_SYMBOLS = ("τ", "β", "splits ≤")
+_SYMBOLS = {"tau": "τ", "beta": "β", "max_splits": "splits ≤", "max_changes": "changes ≤"}
 _MOST_LABELS = 60
+_MOST_BURDENS = 3
 
 
 def sweep_figure(rows: list[SweepRow]) -> Figure:
     """A bar for each setting, since settings often tie and lines would hide each other."""
-    unit = f" ({rows[0].result.unit})" if rows[0].result.unit else ""
-    titles = {
-        "dispersion": f"Dispersion{unit}: more is better",
-        "unevenness": "Unevenness: less is better",
-        "splits": "Split areas",
-    }
-    varied = [at for at in range(3) if len({row.setting[at] for row in rows}) > 1] or range(3)
-    labels = [", ".join(f"{_SYMBOLS[at]} {row.setting[at]:,g}" for at in varied) for row in rows]
+    measures, labels = _measures([row.result for row in rows]), _labels(rows)
     step = math.ceil(len(rows) / _MOST_LABELS)
     with matplotlib.rc_context(SETTINGS):
-        figure = new_figure(11, 1.3 + 0.28 * len(rows) / step)
-        panels = figure.subplots(1, 3, sharey=True)
-        for axes, (name, title) in zip(panels, titles.items(), strict=True):
-            _draw(axes, rows, name, labelled=step == 1)
+        figure = new_figure(2 + 2.4 * len(measures), 1.5 + 0.28 * len(rows) / step)
+        panels = figure.subplots(1, len(measures), sharey=True)
+        for axes, (title, values) in zip(panels, measures.items(), strict=True):
+            _draw(axes, rows, values, labelled=step == 1, tells_status=axes is panels[0])
             axes.set_title(title, fontsize=10)
         panels[0].set_yticks(range(0, len(rows), step), labels[::step])
         panels[0].set_ylim(len(rows) - 0.5, -0.5)
@@ -37,18 +32,54 @@ def sweep_figure(rows: list[SweepRow]) -> Figure:
     return figure
 
 
-def _draw(axes: Axes, rows: list[SweepRow], name: str, labelled: bool) -> None:
+def _labels(rows: list[SweepRow]) -> list[str]:
+    settings = [row.setting._asdict() for row in rows]
+    varied = [name for name in settings[0] if len({one[name] for one in settings}) > 1]
+    return [
+        ", ".join(f"{_SYMBOLS[name]} {one[name]:,g}" for name in varied or one) for one in settings
+    ]
+
+
+def _measures(results: list[Result]) -> dict[str, list[float | None]]:
+    """Each panel's title and values. Those that no run has are left out."""
+    unit = f" ({results[0].unit})" if results[0].unit else ""
+    always: dict[str, list[float | None]] = {
+        f"Dispersion{unit}\nmore is better": [result.dispersion for result in results],
+        "Split areas": [result.splits for result in results],
+    }
+    others: dict[str, list[float | None]] = {
+        "Changes": [result.changes for result in results],
+        "Unevenness\nless is better": [result.unevenness for result in results],
+        "Worst miss of\na share (%)": [_percent(result.worst_share_miss) for result in results],
+    }
+    burdens = dict.fromkeys(name for result in results for name in result.burden_miss)
+    for name in list(burdens)[:_MOST_BURDENS]:
+        misses = [_percent(result.burden_miss.get(name)) for result in results]
+        others[f"Worst miss in\n{shortened(name)} (%)"] = misses
+    return always | {title: values for title, values in others.items() if set(values) != {None}}
+
+
+def _percent(fraction: float | None) -> float | None:
+    return None if fraction is None else round(100 * fraction, 2)
+
+
+def _draw(
+    axes: Axes, rows: list[SweepRow], values: list[float | None], labelled: bool, tells_status: bool
+) -> None:
     lengths, texts = [], []
-    for _, result in rows:
-        value = getattr(result, name)
-        has_value = result.feasible and value is not None and math.isfinite(value)
-        lengths.append(value if has_value else 0)
-        text = f"{value:,.{4 if value < 1 else 6}g}" if has_value else ""
-        if name == "dispersion" and (result.relaxed or not result.feasible):
-            text += " (widened)" if result.relaxed else result.status
+    for (_, result), value in zip(rows, values, strict=True):
+        length, text = 0.0, ""
+        if result.feasible and value is not None and math.isfinite(value):
+            length, text = value, f"{value:.3g}" if value < 1 else f"{value:,.6g}"
+        if tells_status and not result.feasible:
+            text = result.status
+        elif tells_status and result.relaxed:
+            text += " (widened)"
+        lengths.append(length)
         texts.append(text)
     colours = ["#0072b2" if row.result.status == "optimal" else "#9ecae9" for row in rows]
     bars = axes.barh(range(len(rows)), lengths, color=colours)
     if labelled:
         axes.bar_label(bars, texts, padding=3, fontsize=8)
-    axes.set_xlim(0, 1.25 * max(lengths) or 1)
+    axes.set_xlim(0, 1.35 * max(lengths) or 1)
+    axes.locator_params(axis="x", nbins=4)

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from pgrasp.analysis.results import Results
 from pgrasp.analysis.tuning import tuning_figures
-from pgrasp.model.parameters import ALPHAS, CONSTRUCTIONS, LAMBDAS
+from pgrasp.model.methods import ALPHAS, CONSTRUCTIONS, LAMBDAS
 from pgrasp.plots.style import new_figure
 
 
@@ -12,9 +12,8 @@ def tuning_figure(results: Results) -> Figure:
     """Each procedure along α at its default λ, and along λ at its default α."""
     figures = tuning_figures(results)
     figure = new_figure(10, 9)
-    for row, (construction, (alpha, lambda_)) in zip(
-        figure.subplots(3, 2), CONSTRUCTIONS.items(), strict=True
-    ):
+    for row, method in zip(figure.subplots(3, 2), CONSTRUCTIONS.values(), strict=True):
+        construction, alpha, lambda_ = method.name, method.alpha, method.lambda_
         sweeps = (
             ("α", f"λ = {lambda_}", {value: (value, lambda_) for value in ALPHAS}),
             ("λ", f"α = {alpha}", {value: (alpha, value) for value in LAMBDAS}),

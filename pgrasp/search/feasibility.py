@@ -4,6 +4,7 @@ import numpy as np
 
 from pgrasp.exact.windows import count_splits
 from pgrasp.kernels.graph import make_graph, sort_pairs
+from pgrasp.kernels.plan import load_of
 from pgrasp.kernels.problem import Problem, whole_windows
 from pgrasp.model.arrays import Ints
 from pgrasp.model.distances import Pairs
@@ -11,7 +12,6 @@ from pgrasp.model.parameters import Parameters
 from pgrasp.model.trace import Incumbent
 from pgrasp.search.climb.tabu import TabuMethod
 from pgrasp.search.clock import Clock
-from pgrasp.search.polish.annealer import load_of
 
 NO_PAIRS = sort_pairs(Pairs(np.zeros(0, int), np.zeros(0, int), np.zeros(0)))
 

@@ -4,11 +4,14 @@ import math
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from pgrasp.kernels.graph import sort_pairs
 from pgrasp.model import limits
 from pgrasp.model.bound import Bound
 from pgrasp.model.distances import Distances, Pairs
 from pgrasp.model.errors import PgraspError
+from pgrasp.model.methods import DEFAULT_SEARCH
 
 _SHRINK = 0.85
 _SHRINK_STEPS = 12
@@ -17,8 +20,27 @@ _all_pairs: WeakKeyDictionary[Distances, Pairs] = WeakKeyDictionary()
 
 
 class Neighbours(NamedTuple):
-    pairs: Pairs  # all that are less than `reach` apart, shortest first
-    reach: float
+    pairs: Pairs  # all that are less than `radius` apart, shortest first
+    radius: float
+
+
+class Level(NamedTuple):
+    """A dispersion that a plan must keep."""
+
+    value: float
+    neighbours: Neighbours
+    distances: Distances
+
+    def close_pairs(self) -> Pairs | None:
+        """The pairs closer than the level, or at level 0 those that touch. None if too many."""
+        pairs = self.neighbours.pairs
+        if self.value > self.neighbours.radius:
+            found = self.distances.pairs_within(self.value, limits.PAIRS)
+            if found is None:
+                return None
+            pairs = sort_pairs(found)
+        count = np.searchsorted(pairs.length, self.value, side="left" if self.value else "right")
+        return Pairs(pairs.first[:count], pairs.second[:count], pairs.length[:count])
 
 
 def first_bound(distances: Distances, companies: int) -> Bound:
@@ -33,9 +55,9 @@ def all_neighbours(distances: Distances) -> Neighbours:
     """Every pair, as the paper's local searches need."""
     if len(distances) > limits.AREAS_WITH_ALL_PAIRS:
         raise PgraspError(
-            f"the paper's local searches need all distances, and so take at most "
+            f"this local search needs all distances, and so takes at most "
             f"{limits.AREAS_WITH_ALL_PAIRS:,} areas, not {len(distances):,}; "
-            "use --local-search tabu"
+            f"use --local-search {DEFAULT_SEARCH.name}"
         )
     if distances not in _all_pairs:
         pairs = distances.pairs_within(math.inf, limits.PAIRS)

@@ -1,28 +1,46 @@
-"""A run, as the list of its stages."""
+"""Starts a run: checks what was asked, opens the file, and has the other ranks serve rank 0."""
 
+import math
 import os
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pgrasp.model.arrays import Ints
-from pgrasp.model.errors import PgraspError
+from numpy.typing import ArrayLike
+
+from pgrasp.model import limits
+from pgrasp.model.errors import PgraspError, UserCodeError
 from pgrasp.model.instance import Instance
+from pgrasp.model.methods import DEFAULT_SEARCH
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.result import Result
-from pgrasp.parallel.world import World, world_of
-from pgrasp.search.climb.stage import climb
-from pgrasp.search.crew import Crew
-from pgrasp.search.job import Job
-from pgrasp.search.ledger import Ledger
-from pgrasp.search.polish.stage import polish
-from pgrasp.search.prepare import prepare, rule_out
-from pgrasp.search.progress import Progress
-from pgrasp.search.relax.remedy import advise
-from pgrasp.search.relax.stage import relax
-from pgrasp.search.replan import fewest_changes
+from pgrasp.parallel.communicator import Communicator
+from pgrasp.parallel.launch import communicator_of, default_workers
+from pgrasp.parallel.pool import RankPool
+from pgrasp.search.climb.own import load_own_methods
+from pgrasp.search.clock import Clock
+from pgrasp.search.context import Context
+from pgrasp.search.recorder import Callback, Recorder
+from pgrasp.search.resume import resumed_state
+from pgrasp.search.stages import run_stages
+from pgrasp.search.start import Start, checked_start
+from pgrasp.search.state import State
 from pgrasp.store.target import Target
 from pgrasp.system import signals
+from pgrasp.system.progress import Progress
+
+if TYPE_CHECKING:
+    from pgrasp.store.writer import RunWriter
+
+
+class Request(NamedTuple):
+    """Only rank 0's counts."""
+
+    instance: Instance | None
+    parameters: Parameters
+    target: Target = Target()
+    start: Start | None = None
+    callback: Callback | None = None
 
 
 def solve(
@@ -34,67 +52,84 @@ def solve(
     resume: bool = False,
     overwrite: bool = False,
     progress: bool = False,
+    start: ArrayLike | None = None,
+    callback: Callback | None = None,
 ) -> Result:
     """Solves an instance, and saves the run in the HDF5 file `output` if one is named.
+
+    The run never ends worse than a feasible plan `start`. `callback` gets each new incumbent as a
+    `Result`, on rank 0, and stops the run by returning true.
 
     With an mpi4py communicator, all its ranks call this and get the same result. Only rank 0's
     arguments count, so the others may pass None as the instance.
     """
-    world = world_of(comm)
+    ranks = communicator_of(comm)
     target = Target(None if output is None else Path(output), resume, overwrite)
-    with signals.caught_for_a_caller(target.path, resume), world.aborting_on_faults():
-        return solve_in(world, instance, parameters or Parameters(), target, Progress(progress))
+    given = None if start is None else Start(start)
+    request = Request(instance, parameters or Parameters(), target, given, callback)
+    with signals.caught_for_a_caller(target.path, resume), ranks.aborting_on_faults():
+        return solve_on(ranks, request, Progress(progress))
 
 
-def solve_in(
-    world: World,
-    instance: Instance | None,
-    parameters: Parameters,
-    target: Target,
-    log: Progress,
-    polished: Ints | None = None,
-) -> Result:
-    """`polished` is a finished plan for like limits, to go on from."""
-    crew, parameters = Crew(world), parameters.with_defaults()
-
-    def script() -> Result:
-        with ExitStack() as open_files:
-            ledger = _open_ledger(crew, instance, parameters, target, open_files)
-            if ledger.iterations:
-                log.say(f"Resuming after {ledger.iterations:,} iterations.")
-            return _run_stages(Job(parameters, ledger, crew, log, polished, polished))
-
+def solve_on(comm: Communicator, request: Request, log: Progress) -> Result:
+    pool = RankPool(comm)
     with signals.caught():
-        return crew.run(script)
+        return pool.run(lambda: _solve_on_root(pool, request, log))
 
 
-def _run_stages(job: Job) -> Result:
-    for stage in (relax, rule_out, prepare, climb, fewest_changes, polish):
-        if not job.ledger.causes and job.ledger.stop_reason != "signal":
-            stage(job)
-    advise(job)
-    return job.ledger.conclude()
+def _solve_on_root(pool: RankPool, request: Request, log: Progress) -> Result:
+    instance = _checked(request)
+    parameters, start = request.parameters.with_defaults(), checked_start(instance, request.start)
+    with ExitStack() as open_files:
+        writer = _open(request.target, instance, parameters, pool, open_files)
+        state, seconds = State(instance), 0.0
+        if writer and writer.resumed:
+            state = resumed_state(instance, writer.resumed, writer.stages)
+            seconds = writer.resumed.result.search_seconds
+            log.say(f"Resuming after {state.climb.iterations:,} iterations.")
+        clock = Clock(seconds, parameters.time_limit or math.inf, running=False)
+        workers = parameters.workers or default_workers()
+        context = Context(parameters, pool, workers, clock, log)
+        recorder = Recorder(context, writer, request.callback)
+        try:
+            return recorder.conclude(run_stages(context, state, start, recorder))
+        except UserCodeError:
+            recorder.save_latest()
+            raise
 
 
-def _open_ledger(
-    crew: Crew,
-    instance: Instance | None,
-    parameters: Parameters,
-    target: Target,
-    open_files: ExitStack,
-) -> Ledger:
+def _checked(request: Request) -> Instance:
+    """The instance, if the chosen methods can do what is asked."""
+    instance, parameters, target, _, callback = request
     if not isinstance(instance, Instance):
         raise PgraspError("solve needs an instance from build_instance or read_instance")
+    if not isinstance(parameters, Parameters):
+        raise PgraspError(f"solve needs Parameters, not {type(parameters).__name__}")
+    if callback is not None and not callable(callback):
+        raise PgraspError(f"the callback must be a function, not {type(callback).__name__}")
     if target.resume and target.path is None:
         raise PgraspError("--resume needs --output, to name the run")
-    if parameters.local_search != "tabu" and (instance.rules or parameters.relax):
-        option = "--rules" if instance.rules else "--relax"
-        raise PgraspError(f"the paper's searches cannot honour {option}; use --local-search tabu")
-    writer = None
-    if target.path is not None:
-        from pgrasp.store.identity import provenance
-        from pgrasp.store.writer import writing_run
+    if parameters.max_changes is not None and instance.previous is None:
+        raise PgraspError("--max-changes needs --previous, the plan that changes are counted from")
+    construction, search = parameters.methods()
+    instead = f"use --local-search {DEFAULT_SEARCH.name}"
+    if instance.rules and not search.honours_rules:
+        raise PgraspError(f"the local search {search.name} cannot honour --rules; {instead}")
+    if parameters.relax and not search.can_relax:
+        raise PgraspError(f"the local search {search.name} cannot honour --relax; {instead}")
+    place = f"construction {construction.name}"
+    limits.refuse_above(instance.n_areas, construction.most_areas, "areas", place)
+    load_own_methods(parameters, instance)  # a wrong name shows at once
+    return instance
 
-        origin = provenance(instance, crew.size, crew.library)
-        writer = open_files.enter_context(writing_run(target, instance, parameters, origin))
-    return Ledger(instance, crew, parameters.time_limit, writer)
+
+def _open(
+    target: Target, instance: Instance, parameters: Parameters, pool: RankPool, files: ExitStack
+) -> "RunWriter | None":
+    if target.path is None:
+        return None
+    from pgrasp.store.identity import provenance
+    from pgrasp.store.writer import writing_run
+
+    origin = provenance(instance, pool.size, pool.library)
+    return files.enter_context(writing_run(target, instance, parameters.by_name(), origin))

@@ -12,21 +12,21 @@ from pathlib import Path
 
 import numpy as np
 
-from pgrasp.bounds.crowds import Crowds
+from pgrasp.bounds.cliques import CliqueFinder
+from pgrasp.exact.program import never
 from pgrasp.kernels.graph import Graph, make_graph, sort_pairs
 from pgrasp.kernels.jit import cache_folder
 from pgrasp.kernels.problem import Problem
 from pgrasp.model.distances import Pairs
+from pgrasp.model.methods import Kernels
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.trace import Incumbent
-from pgrasp.parallel.world import World
+from pgrasp.parallel.communicator import Communicator
+from pgrasp.parallel.pool import RankPool
 from pgrasp.search.climb.paper import PaperMethod
 from pgrasp.search.climb.tabu import TabuMethod
 from pgrasp.search.clock import Clock
-from pgrasp.search.crew import Crew
-from pgrasp.search.polish.annealer import Setup
-from pgrasp.search.polish.annealing import Annealing, make_prices
-from pgrasp.search.polish.patches import no_patches
+from pgrasp.search.polish.toy import anneal_a_toy
 from pgrasp.system import imports
 from pgrasp.system.memory import paused_collection
 
@@ -35,18 +35,26 @@ _INVENTORY = "complete"
 _loaded: set[str] = set()
 
 
-def warm_up(crew: Crew, *families: str) -> None:
+def kernels_for(parameters: Parameters, has_previous: bool = False) -> list[Kernels]:
+    """The families of kernels that a run calls."""
+    _, search = parameters.methods()
+    if parameters.with_defaults().polish or has_previous:
+        return [search.kernels, "anneal"]
+    return [search.kernels]
+
+
+def warm_up(pool: RankPool, *families: str) -> None:
     """Has all ranks load "tabu", "paper" or "anneal". For each empty cache, one compiles first."""
     # Nodes of one CPU type may share a cache. If that did not help, each node fills its own.
     for by_host in (False, True):
-        lacking = crew.everywhere(partial(_load_if_cached, families))
+        lacking = pool.on_all_ranks(partial(_load_if_cached, families))
         if not any(lacking):
             return
         caches = [
             (lack if by_host else lack[1:], rank) for rank, lack in enumerate(lacking) if lack
         ]
-        crew.everywhere(partial(_compile_on, set(dict(reversed(caches)).values())))
-    crew.everywhere(partial(_load, families))
+        pool.on_all_ranks(partial(_compile_on, set(dict(reversed(caches)).values())))
+    pool.on_all_ranks(partial(_load, families))
 
 
 def load_early(*families: str) -> None:
@@ -54,7 +62,7 @@ def load_early(*families: str) -> None:
     _load_if_cached(families, None)
 
 
-def _load_if_cached(families: tuple[str, ...], _: World | None) -> tuple[str, str] | None:
+def _load_if_cached(families: tuple[str, ...], _: Communicator | None) -> tuple[str, str] | None:
     """Otherwise returns the host and the cache that it lacks."""
     folder = cache_folder()
     if not (_loaded or (folder and _is_complete(folder))):
@@ -71,11 +79,11 @@ def _is_complete(folder: Path) -> bool:
         return False
 
 
-def _compile_on(ranks: set[int], world: World) -> None:
-    if world.rank not in ranks:
+def _compile_on(ranks: set[int], comm: Communicator) -> None:
+    if comm.rank not in ranks:
         return
     folder = cache_folder()
-    place = f" on {platform.node()}" if world.rank else ""
+    place = f" on {platform.node()}" if comm.rank else ""
     again = "This happens once." if folder else "No cache folder is writable: set NUMBA_CACHE_DIR."
     print(f"Compiling the kernels{place}. {again}", file=sys.stderr, flush=True)
     started = time.perf_counter()
@@ -119,7 +127,7 @@ def _sparing_numba_work() -> Iterator[None]:
         imports.reveal(_BLAS)
 
 
-def _load(families: tuple[str, ...], _: World | None = None) -> None:
+def _load(families: tuple[str, ...], _: Communicator | None = None) -> None:
     for family in families:
         if family not in _loaded:
             with _sparing_numba_work():
@@ -135,29 +143,23 @@ def _toy() -> tuple[Problem, Graph]:
 
 
 def _load_tabu(problem: Problem, graph: Graph) -> None:
-    Crowds(graph, 2).go_on(2.0, bool)
+    CliqueFinder(graph, 2).go_on(2.0, never)
     method = TabuMethod(problem, graph, Parameters())
     method.load_climb()
     method.load_other_kernels()
 
 
 def _load_paper(problem: Problem, graph: Graph) -> None:
-    Crowds(graph, 2).go_on(2.0, bool)
+    CliqueFinder(graph, 2).go_on(2.0, never)
     method = PaperMethod(problem, graph, Parameters(local_search="ls3"))
-    method.run(range(1), Incumbent(), np.inf, Clock())
-
-
-def _load_anneal(problem: Problem, graph: Graph) -> None:
-    pairs, plan = Pairs(*graph[:3]), np.array([[0], [1], [0], [1]], np.int32)
-    prices = make_prices(problem, (1, 1, 1), problem.scale, None)
-    setup = Setup(problem, pairs, True, no_patches(4), prices, np.zeros((4, 1)), plan, 0)
-    Annealing(Crew(World()), setup, np.zeros(3, int)).round(0, 1, 1.0)
+    method.suggest(np.zeros((4, 1), np.int32))
+    method.run(range(2), Incumbent(), np.inf, Clock())
 
 
 _FAMILIES: dict[str, Callable[[Problem, Graph], None]] = {
     "tabu": _load_tabu,
     "paper": _load_paper,
-    "anneal": _load_anneal,
+    "anneal": anneal_a_toy,
 }
 
 if __name__ == "__main__":

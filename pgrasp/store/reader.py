@@ -13,7 +13,8 @@ from pgrasp.model.arrays import Array
 from pgrasp.model.errors import PgraspError, naming
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
-from pgrasp.model.result import Milestone, Result, Run
+from pgrasp.model.result import Result, Run
+from pgrasp.model.stages import StageRecord
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.store import schema
 from pgrasp.store.manifest import Manifest
@@ -28,6 +29,7 @@ class Outline(NamedTuple):
     fingerprint: str
     cpu_seconds: float  # the iterations' times, summed over all ranks
     history: Array
+    problem: schema.ProblemSize
 
 
 def load_run(path: str | os.PathLike[str], *, trace: bool = True) -> Run:
@@ -51,12 +53,12 @@ def load_instance(path: Path) -> Instance:
         return schema.read_instance(file)
 
 
-def load_milestones(path: Path, instance: Instance) -> dict[str, Milestone]:
+def load_stages(path: Path, instance: Instance) -> dict[str, StageRecord]:
     with _opened(path, "a run") as file:
-        milestones = schema.read_milestones(file)
-        for milestone in milestones.values():
-            _check_plan(instance, milestone.plan)
-        return milestones
+        stages = schema.read_stages(file)
+        for record in stages.values():
+            _check_plan(instance, record.plan)
+        return stages
 
 
 def load_outline(path: Path) -> Outline:
@@ -67,7 +69,17 @@ def load_outline(path: Path) -> Outline:
             schema.read_provenance(file)["fingerprint"],
             float(schema.read_rows(file, "trace")["seconds"].sum()),
             schema.read_rows(file, "history"),
+            schema.read_problem(file),
         )
+
+
+def outline_of(run: Run) -> Outline:
+    instance, seconds = run.instance, float(run.trace["seconds"].sum())
+    sizes = instance.n_areas, instance.n_companies, instance.n_products
+    limits = instance.tau, instance.beta, instance.max_splits
+    problem = schema.ProblemSize(instance.name, *sizes, *limits)
+    fingerprint = run.provenance["fingerprint"]
+    return Outline(run.parameters, run.result, fingerprint, seconds, run.history, problem)
 
 
 def load_manifest(path: Path) -> Manifest:

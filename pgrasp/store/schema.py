@@ -5,7 +5,7 @@ import math
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import h5py
 import numpy as np
@@ -17,10 +17,12 @@ from pgrasp.model.bound import Cover
 from pgrasp.model.burden import Burden
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
+from pgrasp.model.methods import StoredName
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.previous import Previous
-from pgrasp.model.result import Milestone, Result, finite_or_none
+from pgrasp.model.result import Result, finite_or_none
 from pgrasp.model.rules import Rules
+from pgrasp.model.stages import StageRecord
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.model.widening import Widening
 from pgrasp.store.manifest import Entry, Manifest
@@ -46,6 +48,16 @@ _RESULT_SCALARS = tuple(field.name for field in fields(Result) if field.name not
 _CHUNK_ROWS = 512
 Content = Literal["a run", "an instance", "a study"]
 _GROUP_OF = {"a run": "result", "an instance": "instance", "a study": "study"}
+
+
+class ProblemSize(NamedTuple):
+    instance: str
+    areas: int
+    companies: int
+    products: int
+    tau: float
+    beta: float
+    max_splits: int
 
 
 def check_format(file: h5py.File, path: Path, wanted: Content) -> None:
@@ -143,6 +155,12 @@ def read_instance(file: h5py.File) -> Instance:
     )
 
 
+def read_problem(file: h5py.File) -> ProblemSize:
+    group, stored = file["instance"], _attributes(file["instance"])
+    sizes = len(group["ids"]), len(group["companies"]), len(group["products"])
+    return ProblemSize(stored["name"], *sizes, stored["tau"], stored["beta"], stored["max_splits"])
+
+
 def _read_warnings(file: h5py.File) -> tuple[str, ...]:
     return tuple(_get(file["instance"], "warnings")) if "instance/warnings" in file else ()
 
@@ -156,6 +174,8 @@ def write_settings(file: h5py.File, parameters: Parameters, provenance: dict[str
 def read_parameters(file: h5py.File) -> Parameters:
     stored = _attributes(file["parameters"])
     stored.setdefault("polish", False)  # format 1 had none
+    for name in ("construction", "local_search"):
+        stored[name] = StoredName(stored[name])
     return Parameters(**stored)
 
 
@@ -222,27 +242,28 @@ def _read_relaxed(file: h5py.File) -> tuple[Widening, ...]:
     return tuple(map(Widening, *(column.tolist() for column in columns)))
 
 
-def write_milestones(file: h5py.File, milestones: dict[str, Milestone]) -> None:
+def write_stages(file: h5py.File, stages: dict[str, StageRecord]) -> None:
     if "stages" in file:
         del file["stages"]
-    for position, (stage, milestone) in enumerate(milestones.items()):
-        group, progress = file.create_group(f"stages/{stage}"), milestone._asdict()
+    for position, (stage, record) in enumerate(stages.items()):
+        group, progress = file.create_group(f"stages/{stage}"), record._asdict()
         _put(group, "plan", progress.pop("plan"))
         if (miss := progress.pop("miss")) is not None:
             _put(group, "miss", miss)
-        group.attrs.update(progress, position=position)
+        _set_attributes(group, progress | {"position": position})
 
 
-def read_milestones(file: h5py.File) -> dict[str, Milestone]:
+def read_stages(file: h5py.File) -> dict[str, StageRecord]:
     stages = sorted(file.get("stages", {}).items(), key=lambda item: item[1].attrs["position"])
-    return {stage: _read_milestone(group) for stage, group in stages}
+    return {stage: _read_stage(group) for stage, group in stages}
 
 
-def _read_milestone(group: h5py.Group) -> Milestone:
+def _read_stage(group: h5py.Group) -> StageRecord:
     progress = _attributes(group)
     del progress["position"]
+    progress.setdefault("stop_reason", "proof" if progress["finished"] else "running")  # format 2
     miss = _get(group, "miss") if "miss" in group else None
-    return Milestone(_get(group, "plan"), miss=miss, **progress)
+    return StageRecord(_get(group, "plan"), miss=miss, **progress)
 
 
 def _put_record(
@@ -284,7 +305,7 @@ def _set_attributes(group: h5py.Group, values: dict[str, Any]) -> None:
     """None is stored as no attribute."""
     for name, value in values.items():
         if value is not None:
-            group.attrs[name] = value
+            group.attrs[name] = str(value) if isinstance(value, str) else value
         elif name in group.attrs:
             del group.attrs[name]
 

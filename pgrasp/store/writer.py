@@ -12,17 +12,26 @@ from pgrasp.model.arrays import Array
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
-from pgrasp.model.result import Milestone, Result, Run
+from pgrasp.model.result import Result, Run
+from pgrasp.model.stages import StageRecord
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.store import schema
 from pgrasp.store.identity import fingerprint
 from pgrasp.store.manifest import Manifest
 from pgrasp.store.publisher import Publisher
-from pgrasp.store.reader import load_milestones, load_run
+from pgrasp.store.reader import load_run, load_stages
 from pgrasp.store.target import Target
 from pgrasp.system import files
 
-_MAY_CHANGE = ("iterations", "time_limit", "polish", "min_dispersion", "relax")
+_MAY_CHANGE = (
+    "iterations",
+    "time_limit",
+    "polish",
+    "min_dispersion",
+    "relax",
+    "max_changes",
+    "workers",
+)
 
 
 class RunWriter:
@@ -35,7 +44,7 @@ class RunWriter:
         resumed: Run | None,
     ) -> None:
         self.resumed = resumed
-        self.milestones = load_milestones(path, instance) if resumed else {}
+        self.stages = load_stages(path, instance) if resumed else {}
         self._instance, self._parameters, self._provenance = instance, parameters, provenance
         self._publisher = Publisher(path, continued=resumed is not None)
         self._has_instance = resumed is not None
@@ -55,7 +64,7 @@ class RunWriter:
                 schema.write_instance(file, self._instance)
             self._has_instance = True
 
-    def publish(self, result: Result, history: Array, milestones: dict[str, Milestone]) -> None:
+    def publish(self, result: Result, history: Array, stages: dict[str, StageRecord]) -> None:
         rows = np.concatenate([self._saved_last, *self._unsaved])
         with self._publisher.next_version() as file:
             if not self._has_instance:
@@ -64,7 +73,7 @@ class RunWriter:
             schema.write_rows(file, "trace", rows, result.iterations)
             schema.write_rows(file, "history", history, len(history))
             schema.write_result(file, result)
-            schema.write_milestones(file, milestones)
+            schema.write_stages(file, stages)
         self._has_instance = True
         self._saved_last, self._unsaved = rows[len(self._saved_last) :].copy(), []
 

@@ -1,7 +1,7 @@
 """Runs an experiment: each run on all ranks, one HDF5 file each, skipping what is finished."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,12 +10,13 @@ from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.result import Result
 from pgrasp.model.wording import length
-from pgrasp.parallel.world import World
-from pgrasp.search.progress import Progress
-from pgrasp.search.solve import solve_in
+from pgrasp.parallel.communicator import Communicator
+from pgrasp.search.climb.own import load_own_methods
+from pgrasp.search.solve import Request, solve_on
 from pgrasp.store.manifest import MANIFEST_NAME, Entry, Manifest
 from pgrasp.store.target import Target
-from pgrasp.study.experiments import variants
+from pgrasp.study.experiments import further_variants, variants
+from pgrasp.system.progress import Progress
 from pgrasp.system.signals import stop_requested
 
 
@@ -28,6 +29,8 @@ class Study:
     iterations: int | None
     time_limit: float
     seed: int
+    constructions: tuple[str, ...]  # beside the experiment's own
+    searches: tuple[str, ...]
     shard: tuple[int, int]  # (k, n) takes every n-th instance, from the k-th on, counted from 0
     overwrite: bool
 
@@ -38,7 +41,7 @@ class _Task(NamedTuple):
     path: Path
 
 
-def run_study(world: World, study: Study, log: Progress) -> bool:
+def run_study(comm: Communicator, study: Study, log: Progress) -> bool:
     """Returns False if a signal ended it early."""
     pending = _pending(study, log)
     task: _Task | None = None
@@ -48,12 +51,12 @@ def run_study(world: World, study: Study, log: Progress) -> bool:
         task = next(pending, None)
         return task.parameters if task else None
 
-    while parameters := world.from_root(next_parameters):
-        if world.from_root(stop_requested):
+    while parameters := comm.from_root(next_parameters):
+        if comm.from_root(stop_requested):
             return False
         target = Target(task.path, not study.overwrite, study.overwrite) if task else Target()
         instance = task.instance if task else None
-        result = solve_in(world, instance, parameters, target, Progress(False))
+        result = solve_on(comm, Request(instance, parameters, target), Progress(False))
         if not result.finished:
             return False
         value = "" if result.dispersion is None else f", {length(result.dispersion, result.unit)}"
@@ -68,6 +71,9 @@ def _pending(study: Study, log: Progress) -> Iterator[_Task]:
 
     instances = load_instances(study.instances, study.only)
     columns = variants(study.experiment, study.iterations, study.time_limit, study.seed)
+    columns += further_variants(study.experiment, columns, study.constructions, study.searches)
+    for variant in columns:  # a wrong name shows before any run
+        load_own_methods(variant.parameters, instances[0])
     runs = [
         (number, Entry(instance.name, instance.n_areas, variant.name), variant.parameters)
         for number, instance in enumerate(instances)
@@ -119,5 +125,6 @@ def finished_result(path: Path, fingerprint: str, parameters: Parameters) -> Res
         return None
     # Anything else goes to the resuming run, which continues it or says why it cannot.
     stored = load_outline(path)
-    same = (stored.fingerprint, stored.parameters) == (fingerprint, parameters)
+    wanted = replace(parameters.by_name(), workers=stored.parameters.workers)
+    same = (stored.fingerprint, stored.parameters) == (fingerprint, wanted)
     return stored.result if same and stored.result.finished else None

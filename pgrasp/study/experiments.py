@@ -1,8 +1,20 @@
 """The experiments of the paper's section 4, as lists of settings."""
 
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
-from pgrasp.model.parameters import ALPHAS, CONSTRUCTIONS, LAMBDAS, PAPER_ITERATIONS, Parameters
+from pgrasp.model.errors import PgraspError
+from pgrasp.model.methods import (
+    ALPHAS,
+    CONSTRUCTIONS,
+    DEFAULT_CONSTRUCTION,
+    LAMBDAS,
+    PAPER_ITERATIONS,
+)
+from pgrasp.model.parameters import Parameters
 
 TUNING_ITERATIONS = 500
 # The paper tries LS3 on its largest instances only.
@@ -55,3 +67,24 @@ def variants(
         return [*(paper(construction, "ls2") for construction in CONSTRUCTIONS), default]
     pairs = [paper(procedure, search) for procedure in CONSTRUCTIONS for search in ("ls1", "ls2")]
     return [*pairs, paper("1", "ls3", LS3_AREAS)]
+
+
+def further_variants(
+    experiment: str, usual: list[Variant], constructions: Sequence[str], searches: Sequence[str]
+) -> list[Variant]:
+    """A researcher's methods, each with the experiment's usual partners and with each other."""
+    if experiment == "tuning" and (constructions or searches):
+        raise PgraspError("the tuning study varies α and λ, which only the paper's procedures have")
+    if experiment == "table1":
+        usual_constructions, usual_searches = [DEFAULT_CONSTRUCTION.name], ["ls2"]
+    else:
+        usual_constructions, usual_searches = list(CONSTRUCTIONS), ["ls1", "ls2"]
+    pairs = [*product(constructions, [*usual_searches, *searches])]
+    pairs += product(usual_constructions, searches)
+    found = {}
+    for construction, search in pairs:
+        parameters = replace(usual[0].parameters, construction=construction, local_search=search)
+        name = "-".join(method.name for method in parameters.methods())
+        found[re.sub(r"[^\w.-]", "_", name)] = parameters
+    taken = {variant.name for variant in usual}
+    return [Variant(name, parameters) for name, parameters in found.items() if name not in taken]

@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pgrasp.write.tables import csv_text
 
@@ -22,6 +22,12 @@ class Sheet(NamedTuple):
     rows: list[list[str]]  # the header first; two columns of labels, then figures
     note: str
     warnings: tuple[str, ...] = ()
+
+
+def runs_as_csv(rows: list[dict[str, Any]]) -> str:
+    """With an empty cell for what does not exist, and every digit of a number."""
+    cells = [["" if value is None else str(value) for value in row.values()] for row in rows]
+    return csv_text([list(rows[0]), *cells])
 
 
 def _text(sheet: Sheet) -> str:

@@ -45,6 +45,9 @@ def _sheet(results: Results) -> Sheet:
     for name, runs in results.runs.items():
         if any(run.result.status == "infeasible" for run in runs.values()):
             warnings.append(f"{name} is proven infeasible, and so has no gap")
+    for variant, label in tables.own_variants(results).items():
+        if (count := len(results.having(variant, list(results.runs)))) < len(results.runs):
+            warnings.append(f"{label} has run on only {count} of {len(results.runs)} instances")
     budgets = {run.parameters.iterations for runs in results.runs.values() for run in runs.values()}
     counts = ", ".join(f"{count:,}" for count in sorted(filter(None, budgets))) or "no"
     sheet = _TABLES[results.experiment](results)

@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from pgrasp.model.sweep import Setting, SweepRow
+from pgrasp.model.sweep import SweepRow
 from pgrasp.system import files
 from pgrasp.write.tables import csv_text
 
@@ -21,9 +21,9 @@ def write_outputs(rows: list[SweepRow], folder: Path) -> None:
 
 
 def table_text(rows: list[SweepRow]) -> str:
-    cells = [line[:-1] for line in _cells(rows, "{:.6g}")]
-    columns = [column for column in zip(*cells, strict=True) if any(column[1:])]
-    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+    columns = zip(*_cells(rows, "{:.6g}"), strict=True)
+    shown = [column for column in columns if column[0] != "run" and any(column[1:])]
+    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in shown]
     return "\n".join("  ".join(line) for line in zip(*padded, strict=True))
 
 
@@ -31,12 +31,14 @@ def _cells(rows: list[SweepRow], form: str) -> list[list[str]]:
     def written(value: float | None) -> str:
         return "" if value is None or math.isnan(value) else form.format(value)
 
-    lines = [[*Setting._fields, "status", *_FIGURES, "widened", "run"]]
+    burdens = list(dict.fromkeys(name for row in rows for name in row.result.burden_miss))
+    misses = [f"burden_miss_{name}" for name in burdens]
+    lines = [[*rows[0].setting._fields, "status", *_FIGURES, "widened", "run", *misses]]
     for setting, result in rows:
         figures = [getattr(result, name) if result.feasible else None for name in _FIGURES]
+        missed = [result.burden_miss.get(name) if result.feasible else None for name in burdens]
         status = result.status if result.finished else "unfinished"
-        widened = str(len(result.relaxed) or "")
-        lines.append(
-            [*map(written, setting), status, *map(written, figures), widened, setting.file_name]
-        )
+        line = [*map(written, setting), status, *map(written, figures)]
+        line += [str(len(result.relaxed) or ""), setting.file_name, *map(written, missed)]
+        lines.append(line)
     return lines

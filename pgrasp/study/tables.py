@@ -4,29 +4,32 @@ import math
 
 from pgrasp.analysis.results import Results, mean
 from pgrasp.analysis.tuning import tuning_figures
-from pgrasp.model.parameters import CONSTRUCTIONS
+from pgrasp.model.methods import CONSTRUCTIONS
 from pgrasp.study import published
-from pgrasp.study.experiments import LS3_AREAS
+from pgrasp.study.experiments import LS3_AREAS, variants
 from pgrasp.study.render import Sheet
 
 _PROCEDURES = [f"{construction}-ls2" for construction in CONSTRUCTIONS]
 
 
 def table_1(results: Results) -> Sheet:
-    names = [f"Proc {construction.upper()}" for construction in CONSTRUCTIONS]
-    rows = [["n", "Statistic", *names, "Default", *(f"Paper {name[5:]}" for name in names)]]
+    own = own_variants(results)
+    names = [construction.label for construction in CONSTRUCTIONS.values()]
+    published_names = [f"Paper {name.upper()}" for name in CONSTRUCTIONS]
+    rows = [["n", "Statistic", *names, *own.values(), "Default", *published_names]]
+    rivals = [*_PROCEDURES, *own]
     for areas in [*sorted({results.areas[name] for name in results.runs}), None]:
         instances = results.of_size(areas)
         columns = [
-            _statistics(results, variant, instances, _PROCEDURES)
-            for variant in [*_PROCEDURES, "default"]
+            _statistics(results, variant, instances, rivals) for variant in [*rivals, "default"]
         ]
         for statistic in columns[0]:
             theirs = published.TABLE_1.get((areas, statistic))
             ours = [column[statistic] for column in columns]
             rows.append([str(areas or "Total"), statistic, *ours, *map(str, theirs or [""] * 3)])
+    best_of = "the columns before Default" if own else "the three procedures"
     note = (
-        "The best known value is the best of the three procedures, so the default search has gap 0 "
+        f"The best known value is the best of {best_of}, so the default search has gap 0 "
         "wherever it matches or beats them. The bound is the least that any run proved. Gaps cover "
         "feasible runs. The paper used other instances and hardware, and its best known values "
         "also count its other local searches."
@@ -38,13 +41,15 @@ def table_1(results: Results) -> Sheet:
 
 def local_search_table(results: Results) -> Sheet:
     everyone, largest = results.of_size(None), results.of_size(LS3_AREAS)
-    variants = [f"{c}-{search}" for c in CONSTRUCTIONS for search in ("ls1", "ls2")]
-    groups = [("all", everyone, variants), (str(LS3_AREAS), largest, ["1-ls2", "1-ls3"])]
+    pairs = [f"{name}-{search}" for name in CONSTRUCTIONS for search in ("ls1", "ls2")]
+    pairs += own_variants(results)
+    labels = results.labels()
+    groups = [("all", everyone, pairs), (str(LS3_AREAS), largest, ["1-ls2", "1-ls3"])]
     rows = [["n", "Variant", *_statistics(results, "1-ls2", [], [])]]
     for label, instances, rivals in groups:
         for variant in rivals if instances else []:
             figures = _statistics(results, variant, instances, rivals).values()
-            rows.append([label, f"Proc {variant.upper().replace('-', ', ')}", *figures])
+            rows.append([label, labels[variant], *figures])
     note = (
         "The best known value is the best among the rows with the same n. The paper reports that "
         "LS2 beats LS1 in 40% less time, and that LS3 gains under 1.5% for 19 times LS2's time."
@@ -65,9 +70,16 @@ def tuning_table(results: Results) -> Sheet:
     return Sheet("Tuning of alpha and lambda, without local search", rows, note)
 
 
+def own_variants(results: Results) -> dict[str, str]:
+    """The labels of the variants that a researcher has added to the experiment."""
+    usual = {variant.name for variant in variants(results.experiment, None, 1.0, 0)}
+    return {name: label for name, label in results.labels().items() if name not in usual}
+
+
 def _statistics(
     results: Results, variant: str, instances: list[str], rivals: list[str]
 ) -> dict[str, str]:
+    instances = results.having(variant, instances)
     runs = results.column(variant, instances)
     gaps = results.gaps(variant, instances, rivals)
     to_bound = results.gaps_to_bound(variant, instances)

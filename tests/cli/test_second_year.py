@@ -166,8 +166,9 @@ def test_a_killed_replan_resumes(cli, last_year):
     )
     replan = f"{SOLVE} --previous last.h5 --output next.h5 --resume"
     Path("killed.py").write_text(
-        "import os\nfrom pgrasp.search import ledger, replan\nfrom pgrasp.cli.main import main\n"
-        "ledger._CHECKPOINT_SECONDS = 0\n"
+        "import os\nfrom pgrasp.search import recorder\n"
+        "from pgrasp.search.changes import stage as replan\nfrom pgrasp.cli.main import main\n"
+        "recorder._CHECKPOINT_SECONDS = 0\n"
         "replan._Replanning._by_linear_program = lambda *_: os.kill(os.getpid(), 9)\nmain()"
     )
     assert run([sys.executable, "killed.py", *replan.split()]).returncode == -signal.SIGKILL

@@ -27,9 +27,9 @@ def random_state(seed):
     greedy = make_greedy(problem, graph, 0.2, 0.5)
     state = problem, graph, empty_plan(problem), make_tabu(problem, graph, greedy.rng)
     adopt(*state, rng.integers(0, instance.n_companies, state[2].owner.shape, np.int32))
-    tally = state[3].tally
-    tally["best_dispersion"], tally["ceiling"] = 0, graph.length[60]
-    tally["best_touching"] = 10**6
+    counters = state[3].counters
+    counters["best_dispersion"], counters["ceiling"] = 0, graph.length[60]
+    counters["best_touching"] = 10**6
     aim(*state[1:])
     return state, greedy
 
@@ -58,7 +58,7 @@ def members(indexed_set):
 @given(st.integers(0, 10**6), st.integers(1, 1_500_000), st.integers(0, 40), st.booleans())
 def test_incremental_state_equals_recomputed_state(seed, work, rebuilt, sifting):
     (problem, graph, plan, tabu), greedy = random_state(seed)
-    tabu.tally["sifting"] = sifting
+    tabu.counters["sifting"] = sifting
     climb(problem, graph, plan, tabu, work)
     if rebuilt:
         rebuild(problem, graph, plan, tabu, greedy, rebuilt)
@@ -70,14 +70,14 @@ def test_incremental_state_equals_recomputed_state(seed, work, rebuilt, sifting)
     assert np.array_equal(plan.load, fresh.load)
     assert plan.splits == fresh.splits
     weights, has = edge_weights(graph, tabu.conflicts), membership(plan)
-    active = tabu.tally["active"]
+    active = tabu.counters["active"]
     assert np.array_equal(weights, weights.T)
     assert weights[graph.first[:active], graph.second[:active]].all()
     assert np.count_nonzero(weights) == 2 * active
     assert np.array_equal(tabu.conflicts.cost, has @ weights)
     violated = np.argwhere(np.triu((has.T @ has) * weights))
     assert all(members(tabu.conflicts.suspects) & set(edge) for edge in violated.tolist())
-    assert not tabu.tally["counting"] or tabu.tally["touching"] == len(violated)
+    assert not tabu.counters["counting"] or tabu.counters["touching"] == len(violated)
     balance = tabu.balance
     assert members(balance.violated) == set(np.flatnonzero(gaps(plan, balance)).tolist())
     assert balance.penalty == pytest.approx((gaps(plan, balance) * balance.weight).sum(axis=(1, 2)))
@@ -87,20 +87,20 @@ def test_a_move_changes_the_weighted_cost_as_it_promised():
     kinds = set()
     for seed in range(24):
         (problem, graph, plan, tabu), _ = random_state(seed)
-        tally = tabu.tally
+        counters = tabu.counters
         for _ in range(400):
             weights = (
                 edge_weights(graph, tabu.conflicts),
                 tabu.balance.weight.copy(),
-                tally["split_weight"],
+                counters["split_weight"],
             )
-            before, moves = weighted_cost(problem, plan, tabu, *weights), tally["moves"]
-            if climb(problem, graph, plan, tabu, tally["work"] + 1):
+            before, moves = weighted_cost(problem, plan, tabu, *weights), counters["moves"]
+            if climb(problem, graph, plan, tabu, counters["work"] + 1):
                 break
-            if tally["moves"] > moves:
+            if counters["moves"] > moves:
                 after = weighted_cost(problem, plan, tabu, *weights)
-                assert after - before == pytest.approx(tally["delta"], abs=1e-7)
-                kinds.add(min(tally["partner"], 0))
+                assert after - before == pytest.approx(counters["delta"], abs=1e-7)
+                kinds.add(min(counters["partner"], 0))
     assert kinds == {CHAIN, -1, 0}, "chains, shifts and swaps were all tried"
 
 
@@ -108,14 +108,14 @@ def test_sifting_adds_no_conflict():
     sifted = 0
     for seed in range(24):
         (problem, graph, plan, tabu), _ = random_state(seed)
-        tally = tabu.tally
-        tally["sifting"] = True
+        counters = tabu.counters
+        counters["sifting"] = True
         for _ in range(400):
             edges, had = edge_weights(graph, tabu.conflicts) > 0, membership(plan)
-            balance_steps, moves = tally["balance_steps"], tally["moves"]
-            if climb(problem, graph, plan, tabu, tally["work"] + 1):
+            balance_steps, moves = counters["balance_steps"], counters["moves"]
+            if climb(problem, graph, plan, tabu, counters["work"] + 1):
                 break
-            if tally["balance_steps"] > balance_steps and tally["moves"] > moves:
+            if counters["balance_steps"] > balance_steps and counters["moves"] > moves:
                 has, sifted = membership(plan), sifted + 1
                 assert ((has.T @ has) * edges).sum() <= ((had.T @ had) * edges).sum()
     assert sifted > 100

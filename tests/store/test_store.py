@@ -17,7 +17,7 @@ from support.runs import assert_same_search
 
 import pgrasp
 from pgrasp import Parameters, PgraspError
-from pgrasp.search import ledger
+from pgrasp.search import recorder
 from pgrasp.store import publisher
 
 ENDLESS = [
@@ -134,7 +134,7 @@ def test_truncated_foreign_and_newer_files_are_named(planner_files):
 @pytest.mark.parametrize("reusing_files", [False, True])
 def test_a_resumed_run_equals_an_unbroken_one(planner_files, monkeypatch, reusing_files):
     pgrasp.solve(planner_files, ls2(9_000), output="whole.h5")
-    monkeypatch.setattr(ledger, "_CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(recorder, "_CHECKPOINT_SECONDS", 0)
     if reusing_files:
         monkeypatch.setattr(publisher, "_COPY_UP_TO_BYTES", 0)
     for iterations in (700, 700, 9_000):
@@ -145,14 +145,14 @@ def test_a_resumed_run_equals_an_unbroken_one(planner_files, monkeypatch, reusin
 
 def test_a_file_that_a_reader_has_open_is_never_reused(planner_files, monkeypatch):
     pgrasp.solve(planner_files, ls2(10), output="run.h5")
-    monkeypatch.setattr(ledger, "_CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(recorder, "_CHECKPOINT_SECONDS", 0)
     monkeypatch.setattr(publisher, "_COPY_UP_TO_BYTES", 0)
     with Path("run.h5").open("rb") as bytes_of_old, h5py.File("run.h5") as old:
         before = bytes_of_old.read()
         Path("units.h5").write_bytes(before)
         code = (
-            "import pgrasp; from pgrasp.search import ledger; from pgrasp.store import publisher;"
-            "ledger._CHECKPOINT_SECONDS = publisher._COPY_UP_TO_BYTES = 0;"
+            "import pgrasp; from pgrasp.search import recorder; from pgrasp.store import publisher;"
+            "recorder._CHECKPOINT_SECONDS = publisher._COPY_UP_TO_BYTES = 0;"
             "pgrasp.solve(pgrasp.read_instance('units.h5'),"
             " pgrasp.Parameters(local_search='ls2', iterations=5000), output='run.h5', resume=True)"
         )

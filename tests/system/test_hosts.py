@@ -32,8 +32,8 @@ def refusing_open_files(action):
 
 os.replace, os.rename, os.unlink = map(refusing_open_files, (os.replace, os.rename, os.unlink))
 held = [open(name) for name in os.environ.get("HELD", "").split()]
-from pgrasp.search import ledger
-ledger._CHECKPOINT_SECONDS = 0
+from pgrasp.search import recorder
+recorder._CHECKPOINT_SECONDS = 0
 from pgrasp.cli.main import main
 main()
 """

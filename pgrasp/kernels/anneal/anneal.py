@@ -1,4 +1,4 @@
-"""The annealing: draw a trade, and make it if it costs less than the heat allows."""
+"""The annealing: draw a trade, and make it if it costs less than the temperature allows."""
 
 import math
 
@@ -43,11 +43,13 @@ def anneal(
     temperature: float,
 ) -> None:
     """Takes the areas in their order, which keeps their patches in the cache."""
-    tally = tile.tally
-    for _ in range(tries if tally["count"] else 0):
-        tally["cursor"] = tally["cursor"] + 1 if tally["cursor"] + 1 < tally["count"] else 0
+    counters = tile.counters
+    for _ in range(tries if counters["count"] else 0):
+        counters["cursor"] = (
+            counters["cursor"] + 1 if counters["cursor"] + 1 < counters["count"] else 0
+        )
         source, target, count = _draw(
-            graph, patches, tile, trade, wide(tile.areas[tally["cursor"]])
+            graph, patches, tile, trade, wide(tile.areas[counters["cursor"]])
         )
         if count == TOO_LONG:
             continue
@@ -83,7 +85,7 @@ def _draw(
         target = wide(owner[partner, product]) if tile.movable[partner] else source
     else:
         target = below(rng, n_companies)
-    alone = tile.tally["touching_is_priced"] and below(rng, 100) >= _CHAINS_WHERE_AREAS_MAY_TOUCH
+    alone = tile.counters["touching_is_priced"] and below(rng, 100) >= _CHAINS_WHERE_AREAS_MAY_TOUCH
     longest = _LONG_CHAIN if below(rng, 100) < _LONG_CHAINS else _SHORT_CHAIN
     count = 0 if target != source else TOO_LONG
     for way in range(1, -2, -2):
@@ -101,7 +103,7 @@ def _partner(patches: Patches, tile: Tile, area: int) -> int:
     """Mostly an area from one of the smallest patches that the area is in."""
     choices = min(patches.first[area + 1] - patches.first[area], _SMALL_PATCHES)
     if choices == 0 or below(tile.rng, 100) < _FAR_SWAPS:
-        return wide(tile.areas[below(tile.rng, tile.tally["count"])])
+        return wide(tile.areas[below(tile.rng, tile.counters["count"])])
     patch = patches.patch[patches.first[area] + below(tile.rng, choices)]
     start = patches.start[patch]
     return wide(patches.area[start + below(tile.rng, patches.start[patch + 1] - start)])
@@ -113,7 +115,7 @@ def _make(
 ) -> None:
     """Brings the totals up to date. The plan itself has the trade already."""
     source, target = np.uint32(pair[0]), np.uint32(pair[1])
-    tile.tally["accepted"] += 1
+    tile.counters["accepted"] += 1
     for kind in range(len(trade.more)):
         tile.spare[kind] -= trade.more[kind]
     for product in range(trade.flow.shape[0]):

@@ -46,7 +46,7 @@ def cost_of_counts(
     graph: Graph, prices: Prices, tile: Tile, trade: Trade, pair: Pair, count: int
 ) -> float:
     """Writes the trade into the plan, area by area, and counts what that adds."""
-    owner, touching_is_priced = tile.owner, tile.tally["touching_is_priced"]
+    owner, touching_is_priced = tile.owner, tile.counters["touching_is_priced"]
     splits = touching = changes = 0
     for member in range(count):
         area = trade.members[member]

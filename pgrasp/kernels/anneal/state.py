@@ -38,11 +38,11 @@ class Prices(NamedTuple):
 class Tile(NamedTuple):
     """A part of the map, with its part of every slack and of every error."""
 
-    tally: Any
+    counters: Any
     owner: Ints  # [area, product] of the whole map
     inside: Array  # [area] it lies in the tile
     movable: Array  # [area] it does, and no other tile can bring it into conflict
-    areas: Ints  # the movable ones, in the first `tally["count"]` places
+    areas: Ints  # the movable ones, in the first `counters["count"]` places
     miss: Floats  # [company, product, row] load less target
     fall: Floats  # by how much the load may still fall
     rise: Floats

@@ -24,7 +24,7 @@ def enter(
         count += tile.movable[area]
         for slot in range(patches.first[area], patches.first[area + 1]):
             inside[patches.patch[slot]] += 1
-    tile.tally["count"], tile.tally["cursor"] = count, 0
+    tile.counters["count"], tile.counters["cursor"] = count, 0
     for patch in range(len(inside)):
         if inside[patch]:
             members = patches.area[patches.start[patch] : patches.start[patch + 1]]
@@ -34,7 +34,7 @@ def enter(
 
 @merged
 def _measure(prices: Prices, owner: Ints, members: Ints, part: float, error: Array) -> None:
-    """The tile sees only its `part` of the error, or else all tiles would mend all of it."""
+    """The tile sees only its `part` of the error, or else all tiles would repair all of it."""
     for product in range(owner.shape[1]):
         load, total = error[product], np.float32(0)
         load[:] = 0

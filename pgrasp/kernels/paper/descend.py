@@ -10,7 +10,7 @@ from pgrasp.kernels.plan import ALL_PRODUCTS, NOBODY, Plan, products_in
 from pgrasp.kernels.problem import Problem
 
 A1, A2, B = range(3)
-NEIGHBOURHOODS = {"ls1": (A1, A2), "ls2": (A2, A1), "ls3": (A2, A1, B), "none": ()}
+NEIGHBOURHOODS = {"A1": A1, "A2": A2, "B": B}
 
 
 @kernel

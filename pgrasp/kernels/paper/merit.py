@@ -28,7 +28,7 @@ class Descent(NamedTuple):
 
     longest: float
     scan: Any  # the plan's closest pair, and the best move so far
-    violation: Floats  # [company, product], the most that any move can mend there
+    violation: Floats  # [company, product], the most that any move can repair there
     # [company, product, quality row], the most that G can fall when an area of that quality ...
     by_arriving: Floats  # ... comes to the company, counting this company alone
     by_moving_out: Floats  # ... goes from the company to any other, counting both

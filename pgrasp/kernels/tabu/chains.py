@@ -30,7 +30,7 @@ ANY_SCOPE, NO_SPLITS = -2, -3
 def offer_chains(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, trade: Trade) -> None:
     """Tries every subset of some chains, in the Gray code, which changes one chain at a time."""
     source, target, scope = trade
-    tally, chains = tabu.tally, tabu.chains
+    counters, chains = tabu.counters, tabu.chains
     count = find_chains(problem, graph, plan, tabu, trade, CHAIN_LIMITS)
     net, subset, splits = chains.flow[-1], 0, 0
     net[:] = 0
@@ -46,15 +46,15 @@ def offer_chains(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, trade: 
                 net[product, row] += sign * chains.flow[chain, product, row]
         delta = split_penalty(problem, plan, tabu, splits)
         for row in range(n_rows if tabu.balance.has_quality else 1):
-            if delta - most_gain >= tally["delta"]:
+            if delta - most_gain >= counters["delta"]:
                 break
             for product in range(n_products):
                 flow = net[product, row]
                 delta += penalty_change(tabu.balance, plan.load, (source, product, row), -flow)
                 delta += penalty_change(tabu.balance, plan.load, (target, product, row), flow)
-        if delta < tally["delta"]:
+        if delta < counters["delta"]:
             keep_move(tabu, delta, (subset, source, target, scope), CHAIN)
-    tally["work"] += n_products << count
+    counters["work"] += n_products << count
 
 
 @helper
@@ -65,7 +65,7 @@ def make_chains(
     for chain in range(len(tabu.chains.length)):
         length = tabu.chains.length[chain] if subset >> chain & 1 else 0
         for member in tabu.chains.members[chain, :length]:
-            tabu.frozen_until[member] = tabu.tally["steps"] + 2 * (not tabu.tally["sifting"])
+            tabu.frozen_until[member] = tabu.counters["steps"] + 2 * (not tabu.counters["sifting"])
             for product in products_in(plan.owner, tabu.chains.scope[chain]):
                 company = wide(plan.owner[member, product])
                 if company in (source, target):
@@ -87,16 +87,16 @@ def find_chains(
     """Collects chains from a random area on, within the limits. Returns their number."""
     source, target, scope = trade
     most, longest, starts = limits
-    owner, chains, tally = plan.owner, tabu.chains, tabu.tally
-    area, first_mark = below(tabu.rng, len(owner)), tally["chains"] + 1
+    owner, chains, counters = plan.owner, tabu.chains, tabu.counters
+    area, first_mark = below(tabu.rng, len(owner)), counters["chains"] + 1
     product = scope if scope >= 0 else below(tabu.rng, owner.shape[1])
     count = seen = 0
-    while seen < len(owner) and count < most and tally["chains"] < first_mark + starts:
+    while seen < len(owner) and count < most and counters["chains"] < first_mark + starts:
         area = area + 1 if area + 1 < len(owner) else 0
         seen += 1
         if owner[area, product] != source and owner[area, product] != target:
             continue
-        if chains.mark[area] < first_mark and tabu.frozen_until[area] <= tally["steps"]:
+        if chains.mark[area] < first_mark and tabu.frozen_until[area] <= counters["steps"]:
             members = chains.members[count, :longest]
             members[0] = area
             length = chains.length[count] = _grow(graph, owner, tabu, trade, members, first_mark)
@@ -106,7 +106,7 @@ def find_chains(
                 chains.scope[count] = product if parts else ALL_PRODUCTS
             if length and _weigh(problem, owner, tabu, trade, count):
                 count += 1
-    tally["work"] += seen // 4
+    counters["work"] += seen // 4
     return count
 
 
@@ -117,8 +117,8 @@ def _grow(
     """Follows the edges from the chain's first member. Returns its length, or 0 if unfit."""
     source, target, scope = trade
     marks = tabu.chains.mark
-    tabu.tally["chains"] += 1
-    mark = marks[members[0]] = tabu.tally["chains"]
+    tabu.counters["chains"] += 1
+    mark = marks[members[0]] = tabu.counters["chains"]
     length, done = 1, 0
     while done < length:
         area, done = members[done], done + 1
@@ -126,7 +126,7 @@ def _grow(
             return 0
         if tabu.conflicts.cost[source, area] + tabu.conflicts.cost[target, area] == 0:
             continue
-        tabu.tally["work"] += tabu.conflicts.degree[area] // 2 + 4
+        tabu.counters["work"] += tabu.conflicts.degree[area] // 2 + 4
         for slot in active_slots(graph, tabu.conflicts, area):
             other = wide(graph.neighbour[slot])
             if held(owner, other, source) + held(owner, other, target) and marks[other] != mark:

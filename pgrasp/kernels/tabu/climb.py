@@ -20,29 +20,29 @@ from pgrasp.kernels.tabu.tuning import (
 @kernel
 def climb(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, until_work: int) -> bool:
     """Returns True once the ceiling or the end of the neighbour lists is reached."""
-    tally = tabu.tally
-    while tally["work"] < until_work:
+    counters = tabu.counters
+    while counters["work"] < until_work:
         if not step(problem, graph, plan, tabu):
-            closest = next_shared_edge(graph, plan.owner, tally["active"])
+            closest = next_shared_edge(graph, plan.owner, counters["active"])
             dispersion = edge_length(graph, closest)
-            tally["best_infeasibility"] = 0
-            tally["best_dispersion"] = dispersion
-            tally["best_touching"] = len(graph.length) if dispersion == 0 else 0
+            counters["best_infeasibility"] = 0
+            counters["best_dispersion"] = dispersion
+            counters["best_touching"] = len(graph.length) if dispersion == 0 else 0
             _record(plan, tabu)
-            if closest == len(graph.length) or 0 < dispersion >= tally["ceiling"]:
+            if closest == len(graph.length) or 0 < dispersion >= counters["ceiling"]:
                 return True
-            growth = SIFTED_STRIDE_GROWTH if tally["sifting"] else STRIDE_GROWTH
-            tally["stride"] = min(1.0, tally["stride"] * growth)
+            growth = SIFTED_STRIDE_GROWTH if counters["sifting"] else STRIDE_GROWTH
+            counters["stride"] = min(1.0, counters["stride"] * growth)
             _set_level(graph, plan, tabu)
-        elif tally["steps"] >= tally["retreat_at"]:
-            tally["stride"] *= 0.5
+        elif counters["steps"] >= counters["retreat_at"]:
+            counters["stride"] *= 0.5
             _set_level(graph, plan, tabu)
-        elif tally["counting"]:
+        elif counters["counting"]:
             balanced = size(tabu.balance.violated) == 0 and plan.splits[0] <= problem.max_splits
-            if balanced and tally["touching"] < tally["best_touching"]:
-                tally["best_touching"] = tally["touching"]
+            if balanced and counters["touching"] < counters["best_touching"]:
+                counters["best_touching"] = counters["touching"]
                 _record(plan, tabu)
-        elif tally["best_infeasibility"] > 0 and tally["delta"] < 0 and _is_due(plan, tabu):
+        elif counters["best_infeasibility"] > 0 and counters["delta"] < 0 and _is_due(plan, tabu):
             _record_if_less_infeasible(problem, plan, tabu)
     return False
 
@@ -56,25 +56,25 @@ def aim(graph: Graph, plan: Plan, tabu: Tabu) -> None:
 @helper
 def _set_level(graph: Graph, plan: Plan, tabu: Tabu) -> None:
     """Activates the edges that a better plan must satisfy, and a stride more."""
-    tally = tabu.tally
-    feasible = tally["best_infeasibility"] == 0
-    floor = tally["best_dispersion"]
+    counters = tabu.counters
+    feasible = counters["best_infeasibility"] == 0
+    floor = counters["best_dispersion"]
     least = wanted = 0
     if feasible and len(graph.length):
-        goal = floor + tally["stride"] * (min(tally["ceiling"], graph.length[-1]) - floor)
+        goal = floor + counters["stride"] * (min(counters["ceiling"], graph.length[-1]) - floor)
         least = _edges_below(graph, floor, True)
         wanted = max(least, _edges_below(graph, goal, False))
-    activate(graph, tabu.conflicts, plan.owner, tally["active"], wanted)
-    tally["work"] += 4 * abs(wanted - tally["active"])
-    tally["active"] = wanted
+    activate(graph, tabu.conflicts, plan.owner, counters["active"], wanted)
+    counters["work"] += 4 * abs(wanted - counters["active"])
+    counters["active"] = wanted
     patience = PATIENCE_PER_AREA * len(plan.owner) + LEAST_PATIENCE
-    if tally["sifting"]:
-        patience += int(SIFTED_PATIENCE * tally["steps"])
-    tally["retreat_at"] = tally["steps"] + patience if wanted > least else 2**62
-    tally["counting"] = feasible and floor == 0 and wanted == least
-    tally["touching"] = 0
-    for edge in range(wanted if tally["counting"] else 0):
-        tally["touching"] += is_shared(graph, plan.owner, edge)
+    if counters["sifting"]:
+        patience += int(SIFTED_PATIENCE * counters["steps"])
+    counters["retreat_at"] = counters["steps"] + patience if wanted > least else 2**62
+    counters["counting"] = feasible and floor == 0 and wanted == least
+    counters["touching"] = 0
+    for edge in range(wanted if counters["counting"] else 0):
+        counters["touching"] += is_shared(graph, plan.owner, edge)
 
 
 @inlined
@@ -92,15 +92,15 @@ def _edges_below(graph: Graph, length: float, inclusive: bool) -> int:
 @merged
 def _is_due(plan: Plan, tabu: Tabu) -> bool:
     """Copying a huge plan after every step on its way to feasibility would take all the time."""
-    return tabu.tally["steps"] % max(plan.owner.size // CELLS_COPIED_A_STEP, 1) == 0
+    return tabu.counters["steps"] % max(plan.owner.size // CELLS_COPIED_A_STEP, 1) == 0
 
 
 @merged
 def _record_if_less_infeasible(problem: Problem, plan: Plan, tabu: Tabu) -> None:
     violation = infeasibility(problem, plan)
-    tabu.tally["work"] += plan.load.size
-    if 0 < violation < tabu.tally["best_infeasibility"]:
-        tabu.tally["best_infeasibility"] = violation
+    tabu.counters["work"] += plan.load.size
+    if 0 < violation < tabu.counters["best_infeasibility"]:
+        tabu.counters["best_infeasibility"] = violation
         _record(plan, tabu)
 
 
@@ -108,5 +108,5 @@ def _record_if_less_infeasible(problem: Problem, plan: Plan, tabu: Tabu) -> None
 def _record(plan: Plan, tabu: Tabu) -> None:
     for index in range(plan.owner.size):
         tabu.best_owner.flat[index] = plan.owner.flat[index]
-    tabu.tally["found"] = True
-    tabu.tally["work"] += plan.owner.size // 16
+    tabu.counters["found"] = True
+    tabu.counters["work"] += plan.owner.size // 16

@@ -76,7 +76,7 @@ def raise_edge(graph: Graph, conflicts: Conflicts, owner: Ints, area: int, other
         while graph.neighbour[slot] != other:
             slot += 1
         conflicts.weight[slot] += 1
-        conflicts.heat[area] += 1
+        conflicts.failures[area] += 1
         _charge(conflicts, owner, area, other, 1)
         include(conflicts.heavy, area)
         area, other = other, area

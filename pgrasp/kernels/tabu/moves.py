@@ -21,7 +21,7 @@ Shift = tuple[int, int, int, int]
 def offer(problem: Problem, plan: Plan, tabu: Tabu, shift: Shift, partner: int, link: int) -> None:
     """Keeps a move if it is the best so far. `link` is the weight of the edge to the partner."""
     area, source, target, scope = shift
-    tally, cost = tabu.tally, tabu.conflicts.cost
+    counters, cost = tabu.counters, tabu.conflicts.cost
     leaves, joins, splits = shift_effect(plan.owner, shift)
     edges = joins * cost[target, area] - leaves * cost[source, area]
     if partner != NOBODY:
@@ -30,10 +30,10 @@ def offer(problem: Problem, plan: Plan, tabu: Tabu, shift: Shift, partner: int, 
         edges -= link * (joins * departs + leaves * arrives)
         splits += more_splits
     delta = edges + split_penalty(problem, plan, tabu, splits)
-    if delta - tabu.balance.penalty[source] - tabu.balance.penalty[target] >= tally["delta"]:
+    if delta - tabu.balance.penalty[source] - tabu.balance.penalty[target] >= counters["delta"]:
         return
     delta += _balance_change(problem, plan, tabu.balance, shift, partner)
-    if delta < tally["delta"] and obeys_rules(problem, plan.owner, shift, partner):
+    if delta < counters["delta"] and obeys_rules(problem, plan.owner, shift, partner):
         keep_move(tabu, delta, shift, partner)
 
 
@@ -51,9 +51,9 @@ def obeys_rules(problem: Problem, owner: Ints, shift: Shift, partner: int) -> bo
 
 @inlined
 def keep_move(tabu: Tabu, delta: float, shift: Shift, partner: int) -> None:
-    tally = tabu.tally
-    tally["delta"], tally["partner"] = delta, partner
-    tally["area"], tally["source"], tally["target"], tally["scope"] = shift
+    counters = tabu.counters
+    counters["delta"], counters["partner"] = delta, partner
+    counters["area"], counters["source"], counters["target"], counters["scope"] = shift
 
 
 @inlined
@@ -61,7 +61,7 @@ def split_penalty(problem: Problem, plan: Plan, tabu: Tabu, more_splits: int) ->
     if more_splits == 0:
         return 0.0
     over = plan.splits[0] - problem.max_splits
-    return tabu.tally["split_weight"] * (max(over + more_splits, 0) - max(over, 0))
+    return tabu.counters["split_weight"] * (max(over + more_splits, 0) - max(over, 0))
 
 
 @inlined
@@ -106,17 +106,17 @@ def _balance_change(
 @helper
 def make_shift(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, shift: Shift) -> None:
     area, source, target, scope = shift
-    tally, conflicts = tabu.tally, tabu.conflicts
-    if tally["counting"]:
-        tally["touching"] -= fellow_neighbours(graph, conflicts, plan.owner, area)
+    counters, conflicts = tabu.counters, tabu.conflicts
+    if counters["counting"]:
+        counters["touching"] -= fellow_neighbours(graph, conflicts, plan.owner, area)
     for product in products_in(plan.owner, scope):
         if plan.owner[area, product] == source:
             hand_over(problem, graph, plan, conflicts, (area, product, target))
-    if tally["counting"]:
-        tally["touching"] += fellow_neighbours(graph, conflicts, plan.owner, area)
+    if counters["counting"]:
+        counters["touching"] += fellow_neighbours(graph, conflicts, plan.owner, area)
     review(tabu.balance, plan.load, source)
     review(tabu.balance, plan.load, target)
-    tally["work"] += conflicts.degree[area]
+    counters["work"] += conflicts.degree[area]
 
 
 @helper

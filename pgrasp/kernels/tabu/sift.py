@@ -31,7 +31,9 @@ _narrow: Any = np.float32
 def sift(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, source: int) -> None:
     """`source` is a company out of balance."""
     chains, (n_companies, n_products, n_rows) = tabu.chains, plan.load.shape
-    stirring = problem.max_splits > 0 and tabu.tally["steps"] % tuning.STIR_EVERY < tuning.STIR_FOR
+    stirring = (
+        problem.max_splits > 0 and tabu.counters["steps"] % tuning.STIR_EVERY < tuning.STIR_FOR
+    )
     skewed = problem.max_splits > 0 and (stirring or not _skews_fit(problem, plan, tabu))
     if skewed:
         source = below(tabu.rng, n_companies)
@@ -51,11 +53,11 @@ def sift(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, source: int) ->
                 _charge_quality(plan, tabu, (source, target), (product, row), cost)
     for company, sign in ((source, -1), (target, 1)):
         _charge_weights(plan, tabu, (company, sign), skewed, cost)
-    tabu.tally["work"] += chains.flow[0].size * (len(cost) // 16 + count)
+    tabu.counters["work"] += chains.flow[0].size * (len(cost) // 16 + count)
 
     drawn = _draw(cost, tabu.rng)
     if drawn:
-        tabu.tally["moves"] += 1
+        tabu.counters["moves"] += 1
         make_chains(problem, graph, plan, tabu, drawn, (source, target))
 
 
@@ -66,10 +68,10 @@ def _skews_fit(problem: Problem, plan: Plan, tabu: Tabu) -> bool:
     for company in range(n_companies):
         for row in range(n_rows if tabu.balance.has_quality else 1):
             room = tuning.FITTING_SKEW if row == HOUSEHOLDS else 1.0
-            first_centre, first_reach = _window(plan, tabu, (company, 0, row), 1)
+            first_centre, first_margin = _window(plan, tabu, (company, 0, row), 1)
             for product in range(1, n_products):
-                centre, reach = _window(plan, tabu, (company, product, row), 1)
-                if abs(centre - first_centre) > room * (reach + first_reach):
+                centre, margin = _window(plan, tabu, (company, product, row), 1)
+                if abs(centre - first_centre) > room * (margin + first_margin):
                     return False
     return plan.splits[0] <= problem.max_splits
 
@@ -110,11 +112,11 @@ def _charge_quality(
     plan: Plan, tabu: Tabu, pair: tuple[int, int], at: tuple[int, int], cost: Array
 ) -> None:
     flow, price = tabu.chains.sums[at], _narrow(tuning.QUALITY_COST)
-    centre, reach = _window(plan, tabu, (pair[0], at[0], at[1]), -1)
+    centre, margin = _window(plan, tabu, (pair[0], at[0], at[1]), -1)
     other_centre, other_reach = _window(plan, tabu, (pair[1], at[0], at[1]), 1)
     for subset in range(len(cost)):
         cost[subset] += price * (
-            _beyond(flow[subset] - centre, reach)
+            _beyond(flow[subset] - centre, margin)
             + _beyond(flow[subset] - other_centre, other_reach)
         )
 
@@ -125,15 +127,15 @@ def _charge_weights(
 ) -> None:
     """`side` is a company, and the sign with which the flow counts for it."""
     sums, error = tabu.chains.sums, tabu.chains.error
-    first_centre, first_reach = _window(plan, tabu, (side[0], 0, HOUSEHOLDS), side[1])
+    first_centre, first_margin = _window(plan, tabu, (side[0], 0, HOUSEHOLDS), side[1])
     for subset in range(len(cost)):
         error[subset] = 0
     for product in range(len(sums)):
-        centre, reach = _window(plan, tabu, (side[0], product, HOUSEHOLDS), side[1])
+        centre, margin = _window(plan, tabu, (side[0], product, HOUSEHOLDS), side[1])
         flow, first_flow = sums[product, HOUSEHOLDS], sums[0, HOUSEHOLDS]
-        free = _narrow(tuning.FREE_SKEW) * (reach + first_reach)
+        free = _narrow(tuning.FREE_SKEW) * (margin + first_margin)
         for subset in range(len(cost)):
-            miss = _beyond(flow[subset] - centre, reach)
+            miss = _beyond(flow[subset] - centre, margin)
             skew = _beyond(flow[subset] - centre - first_flow[subset] + first_centre, free)
             error[subset] += skew if skewed else miss
             cost[subset] += _narrow(tuning.MISS_COST) * miss
@@ -157,8 +159,8 @@ def _draw(cost: Array, rng: Array) -> int:
 
 
 @inlined
-def _beyond(off: float, reach: float) -> float:
-    return max(abs(off) - reach, _narrow(0))
+def _beyond(off: float, margin: float) -> float:
+    return max(abs(off) - margin, _narrow(0))
 
 
 @inlined

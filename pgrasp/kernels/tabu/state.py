@@ -20,7 +20,7 @@ class Conflicts(NamedTuple):
     cost: Ints  # [company, area] the weight of the area's active edges into the company
     suspects: Ints  # a set that holds an end of every violated edge
     heavy: Ints  # a set of the areas that have an edge of weight above 1
-    heat: Ints  # [area] how often one of its edges could not be mended
+    failures: Ints  # [area] how often one of its edges could not be repaired
 
 
 class Balance(NamedTuple):
@@ -48,7 +48,7 @@ class Chains(NamedTuple):
 
 
 class Tabu(NamedTuple):
-    tally: Any
+    counters: Any
     conflicts: Conflicts
     balance: Balance
     frozen_until: Ints  # [area] the step from which it may move again
@@ -68,7 +68,7 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
         cost=np.zeros((n_companies, n_areas), np.int32),
         suspects=_empty_set(n_areas),
         heavy=_empty_set(n_areas),
-        heat=np.zeros(n_areas, np.int64),
+        failures=np.zeros(n_areas, np.int64),
     )
     unit = np.ones((n_products, n_rows))
     unit[:, HOUSEHOLDS] = [tuning.HOUSEHOLD_WEIGHT / each.mean() for each in problem.weights.T]
@@ -95,7 +95,7 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
         error=np.zeros(1 << most, np.float32),
     )
     return Tabu(
-        _new_tally(),
+        _new_counters(),
         conflicts,
         balance,
         np.zeros(n_areas, np.int64),
@@ -106,11 +106,11 @@ def make_tabu(problem: Problem, graph: Graph, rng: Array) -> Tabu:
     )
 
 
-def _new_tally() -> Any:
-    tally = record(
+def _new_counters() -> Any:
+    counters = record(
         steps=np.int64,
         balance_steps=np.int64,
-        sifting=np.bool_,  # a violated balance is sifted, and not mended
+        sifting=np.bool_,  # a violated balance is sifted, and not repaired
         moves=np.int64,
         chains=np.int64,
         work=np.int64,  # stands in for time, so that runs repeat exactly
@@ -134,9 +134,9 @@ def _new_tally() -> Any:
         target=np.int64,
         scope=np.int64,
     )
-    tally["split_weight"] = 1
-    tally["stride"] = tuning.FIRST_STRIDE
-    return tally
+    counters["split_weight"] = 1
+    counters["stride"] = tuning.FIRST_STRIDE
+    return counters
 
 
 def _empty_set(capacity: int) -> Ints:

@@ -11,8 +11,8 @@ from pgrasp.kernels.tabu import tuning
 from pgrasp.kernels.tabu.balance import decay_rows, raise_row, row_at
 from pgrasp.kernels.tabu.chains import CHAIN, make_chains
 from pgrasp.kernels.tabu.conflicts import decay_edges, in_conflict, raise_edge
-from pgrasp.kernels.tabu.mend import mend_edge, mend_row, mend_splits
 from pgrasp.kernels.tabu.moves import make_shift
+from pgrasp.kernels.tabu.repair import repair_edge, repair_row, repair_splits
 from pgrasp.kernels.tabu.sift import sift
 from pgrasp.kernels.tabu.state import Tabu, exclude, size
 from pgrasp.model.arrays import Ints
@@ -23,44 +23,44 @@ _NOISE = 1e-9
 @merged
 def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> bool:
     """Returns False if nothing is violated."""
-    tally, conflicts, balance = tabu.tally, tabu.conflicts, tabu.balance
-    tally["delta"] = np.inf
-    tally["area"] = NOBODY
+    counters, conflicts, balance = tabu.counters, tabu.conflicts, tabu.balance
+    counters["delta"] = np.inf
+    counters["area"] = NOBODY
     area, row = _pick_violation(problem, plan, tabu)
     uphill_percent = tuning.UPHILL_PERCENT_FOR_BALANCE
     if area == row == NOBODY and plan.splits[0] <= problem.max_splits:
         return False
     if area != NOBODY:
         other = _opponent(graph, plan.owner, tabu, area)
-        mend_edge(problem, graph, plan, tabu, (area, other))
+        repair_edge(problem, graph, plan, tabu, (area, other))
         uphill_percent = tuning.UPHILL_PERCENT_FOR_EDGES
-        if tally["delta"] > -_NOISE:
+        if counters["delta"] > -_NOISE:
             raise_edge(graph, conflicts, plan.owner, area, other)
-    elif tally["sifting"]:
+    elif counters["sifting"]:
         company = row_at(plan.load, row)[0] if row != NOBODY else below(tabu.rng, len(plan.load))
         sift(problem, graph, plan, tabu, company)
     elif row != NOBODY:
         at = row_at(plan.load, row)
-        mend_row(problem, graph, plan, tabu, at)
-        if tally["delta"] > -_NOISE:
-            # Touching pairs cannot all be mended, so there the balance must keep up with them.
-            raise_row(balance, plan.load, at, 1.0 if tally["counting"] else tuning.BALANCE_STEP)
+        repair_row(problem, graph, plan, tabu, at)
+        if counters["delta"] > -_NOISE:
+            # Touching pairs cannot all be repaired, so there the balance must keep up with them.
+            raise_row(balance, plan.load, at, 1.0 if counters["counting"] else tuning.BALANCE_STEP)
     else:
-        mend_splits(problem, plan, tabu)
-        if tally["delta"] > -_NOISE:
-            tally["split_weight"] += tuning.SPLIT_STEP
+        repair_splits(problem, plan, tabu)
+        if counters["delta"] > -_NOISE:
+            counters["split_weight"] += tuning.SPLIT_STEP
 
-    wanted = tally["delta"] < _NOISE or below(tabu.rng, 100) < uphill_percent
-    if wanted and tally["area"] != NOBODY:
+    wanted = counters["delta"] < _NOISE or below(tabu.rng, 100) < uphill_percent
+    if wanted and counters["area"] != NOBODY:
         _make_best_move(problem, graph, plan, tabu)
-    tally["steps"] += 1
-    tally["balance_steps"] += area == NOBODY
-    tally["work"] += 50
-    if tally["steps"] % (tuning.DECAY_STEPS_PER_AREA * len(plan.owner)) == 0:
+    counters["steps"] += 1
+    counters["balance_steps"] += area == NOBODY
+    counters["work"] += 50
+    if counters["steps"] % (tuning.DECAY_STEPS_PER_AREA * len(plan.owner)) == 0:
         decay_edges(graph, conflicts, plan.owner, tuning.DECAY)
-    if tally["steps"] % (tuning.ROW_DECAY_STEPS_PER_AREA * len(plan.owner)) == 0:
+    if counters["steps"] % (tuning.ROW_DECAY_STEPS_PER_AREA * len(plan.owner)) == 0:
         decay_rows(balance, plan.load, tuning.DECAY)
-        tally["split_weight"] = 1 + (tally["split_weight"] - 1) * tuning.DECAY
+        counters["split_weight"] = 1 + (counters["split_weight"] - 1) * tuning.DECAY
     return True
 
 
@@ -92,13 +92,13 @@ def _opponent(graph: Graph, owner: Ints, tabu: Tabu, area: int) -> int:
 
 @merged
 def _make_best_move(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> None:
-    tally = tabu.tally
-    area, source, target = tally["area"], tally["source"], tally["target"]
-    tally["moves"] += 1
-    if tally["partner"] == CHAIN:
+    counters = tabu.counters
+    area, source, target = counters["area"], counters["source"], counters["target"]
+    counters["moves"] += 1
+    if counters["partner"] == CHAIN:
         make_chains(problem, graph, plan, tabu, area, (source, target))
         return
-    for _ in range(1 if tally["partner"] == NOBODY else 2):
-        make_shift(problem, graph, plan, tabu, (area, source, target, tally["scope"]))
-        tabu.frozen_until[area] = tally["steps"] + 2 + below(tabu.rng, tuning.LONGEST_TENURE)
-        area, source, target = tally["partner"], target, source
+    for _ in range(1 if counters["partner"] == NOBODY else 2):
+        make_shift(problem, graph, plan, tabu, (area, source, target, counters["scope"]))
+        tabu.frozen_until[area] = counters["steps"] + 2 + below(tabu.rng, tuning.LONGEST_TENURE)
+        area, source, target = counters["partner"], target, source

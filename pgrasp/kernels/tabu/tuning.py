@@ -1,6 +1,6 @@
-"""The search's constants. An edge weighs 1 at first, and 1 more whenever it cannot be mended."""
+"""The search's constants. An edge weighs 1 at first, and 1 more whenever it cannot be repaired."""
 
-# Conflicts come first: most of their moves upset the balance, which is easier to mend afterwards.
+# Conflicts come first: most of their moves upset the balance, which is easier to repair afterwards.
 EDGE_FAVOUR = 30
 HOUSEHOLD_WEIGHT = 0.15  # for a violation by one average area
 BALANCE_STEP = 0.1

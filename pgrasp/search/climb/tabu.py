@@ -18,6 +18,7 @@ from pgrasp.model.arrays import Ints
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.trace import TRACE_ROW, Incumbent, Score
 from pgrasp.search.climb.method import Outcome
+from pgrasp.search.climb.own import BUILT_IN, OwnMethods, generator
 from pgrasp.search.clock import Clock
 
 # An iteration's work doubles from the first on, up to about a quarter of a second. Small instances
@@ -32,29 +33,29 @@ _DIFFERENT_STRIDES = 3
 _FEWEST_REBUILT = 8
 _NARROW_WINDOW = 0.5  # in average areas
 # Sifting adds no conflict, and so cannot reach every plan. Some iterations do without it.
-_MEND_EVERY = 8
+_REPAIR_EVERY = 8
 
 
 class TabuMethod:
     """A rank's working plan and weights live on from one iteration to the next."""
 
-    def __init__(self, problem: Problem, graph: Graph, parameters: Parameters) -> None:
-        self._problem, self._graph = problem, graph
+    def __init__(
+        self, problem: Problem, graph: Graph, parameters: Parameters, own: OwnMethods = BUILT_IN
+    ) -> None:
+        self._problem, self._graph, self._own = problem, graph, own
         self._plan, self._scratch = empty_plan(problem), empty_plan(problem)
         self._greedy = make_greedy(problem, graph, *parameters.greediness())
         self._tabu = make_tabu(problem, graph, self._greedy.rng)
         self._state = problem, graph, self._plan, self._tabu
         self._seed = int(parameters.seed)
-        self._procedure = PROCEDURES[parameters.construction]
+        self._construction = parameters.methods()[0].name
         self._best = Incumbent()
         self._suggestion: Ints | None = None
         self._done = self._fruitless = 0
         self._sifts = False
 
-    @property
-    def heat(self) -> Ints:
-        """For each area, how often one of its conflicts could not be mended."""
-        return self._tabu.conflicts.heat
+    def failures(self) -> Ints:
+        return self._tabu.conflicts.failures
 
     def suggest(self, plan: Ints | None) -> None:
         """The next iteration begins with this plan, in which NOBODY stands for an open choice."""
@@ -66,9 +67,9 @@ class TabuMethod:
 
     def spare_work(self, upcoming: range, best: Incumbent, clock: Clock) -> Iterator[object]:
         """Climbs on. The next iteration takes over whatever that finds."""
-        tally = self._tabu.tally
+        counters = self._tabu.counters
         while self._done and not clock.must_stop():
-            if climb(*self._state, tally["work"] + _WORK_WHILE_WAITING):
+            if climb(*self._state, counters["work"] + _WORK_WHILE_WAITING):
                 break
             yield True
 
@@ -77,7 +78,7 @@ class TabuMethod:
         climb(*self._state, 0)
 
     def load_other_kernels(self) -> None:
-        self._start_from(Incumbent())
+        self._start_from(Incumbent(), 0)
         self._consider(self._plan, 0)
         self._aim(1.0)
         rebuild(*self._state, self._greedy, 1)
@@ -86,22 +87,25 @@ class TabuMethod:
     def _iterate(
         self, iteration: int, incumbent: Incumbent, ceiling: float, clock: Clock
     ) -> tuple[float, ...]:
-        started, tally = clock.elapsed(), self._tabu.tally
-        moves_before, known = tally["moves"], self._best.score
+        started, counters = clock.elapsed(), self._tabu.counters
+        moves_before, known = counters["moves"], self._best.score
         reseed(self._tabu.rng, self._seed, iteration)
         if self._done == 0:  # ranks that aim at different levels do not repeat each other
-            tally["stride"] = FIRST_STRIDE / 2 ** (iteration % _DIFFERENT_STRIDES)
+            counters["stride"] = FIRST_STRIDE / 2 ** (iteration % _DIFFERENT_STRIDES)
         seen = self._take_found(iteration)
-        self._start_from(incumbent)
+        self._start_from(incumbent, iteration)
         seen.append(constructed := self._consider(self._plan, iteration))
         has_new_stride = self._takes_up_sifting()
-        tally["sifting"] = self._sifts and self._done % _MEND_EVERY != 0
-        if has_new_stride or self._best.score != known or ceiling != tally["ceiling"]:
+        counters["sifting"] = self._sifts and self._done % _REPAIR_EVERY != 0
+        if has_new_stride or self._best.score != known or ceiling != counters["ceiling"]:
             self._aim(ceiling)
 
-        until = tally["work"] + self._work()
-        while tally["work"] < until:
-            if climb(*self._state, min(until, tally["work"] + _WORK_A_CALL)) or clock.must_stop():
+        until = counters["work"] + self._work()
+        while counters["work"] < until:
+            if (
+                climb(*self._state, min(until, counters["work"] + _WORK_A_CALL))
+                or clock.must_stop()
+            ):
                 break
 
         seen += self._take_found(iteration)
@@ -112,21 +116,21 @@ class TabuMethod:
         final = min(seen, key=lambda measures: Score.of_plan(measures, iteration))
         self._done += 1
         self._fruitless = 0 if self._best.score != known else self._fruitless + 1
-        now, moves = clock.elapsed(), tally["moves"] - moves_before
+        now, moves = clock.elapsed(), counters["moves"] - moves_before
         return (iteration, *constructed[:2], *final, moves, 0, now - started, now)
 
     def _takes_up_sifting(self) -> bool:
         """Once an iteration is fruitless, and narrow windows have taken most of the steps."""
-        tally = self._tabu.tally
-        is_due = self._fruitless > 0 and 2 * tally["balance_steps"] > tally["steps"]
+        counters = self._tabu.counters
+        is_due = self._fruitless > 0 and 2 * counters["balance_steps"] > counters["steps"]
         if self._sifts or not (is_due and _has_narrow_windows(self._problem)):
             return False
-        self._sifts, tally["stride"] = True, FIRST_STRIDE
+        self._sifts, counters["stride"] = True, FIRST_STRIDE
         return True
 
     def _take_found(self, iteration: int) -> list[tuple[float, float, int, int]]:
         """The measures of the best plan that the kernel has recorded since last time, if any."""
-        found, self._tabu.tally["found"] = self._tabu.tally["found"], False
+        found, self._tabu.counters["found"] = self._tabu.counters["found"], False
         if not found:
             return []
         load_plan(self._problem, self._scratch, self._tabu.best_owner)
@@ -137,7 +141,7 @@ class TabuMethod:
         work = min(_FIRST_WORK << min(self._done, 16), _MOST_WORK, _MOST_WORK_PER_AREA * n_areas)
         return max(work, _LEAST_WORK_PER_AREA * n_areas)
 
-    def _start_from(self, incumbent: Incumbent) -> None:
+    def _start_from(self, incumbent: Incumbent, iteration: int) -> None:
         suggestion, self._suggestion = self._suggestion, None
         behind = incumbent.score < self._best.score
         if behind:
@@ -145,16 +149,13 @@ class TabuMethod:
         if behind and incumbent.owner is not None and (suggestion is None or self._done == 0):
             adopt(*self._state, incumbent.owner)
         elif suggestion is not None or self._done == 0:
-            adopt(*self._state, self._completed(suggestion))
+            adopt(*self._state, self._completed(suggestion, iteration))
         else:
-            # 1, 2, 1, 4, 1, 2, 1, 8, ...: the longer nothing is gained, the more is rebuilt.
-            scale = max(self._fruitless & -self._fruitless, 1)
-            rebuild(*self._state, self._greedy, _FEWEST_REBUILT * scale)
+            rebuild(*self._state, self._greedy, _FEWEST_REBUILT * _rebuild_scale(self._fruitless))
 
-    def _completed(self, suggestion: Ints | None) -> Ints:
+    def _completed(self, suggestion: Ints | None, iteration: int) -> Ints:
         """A construction wherever nothing is suggested, and then within the rules."""
-        construct(self._problem, self._graph, self._scratch, self._greedy, self._procedure)
-        owner, allowed = self._scratch.owner.copy(), self._problem.allowed
+        owner, allowed = self._construct(iteration), self._problem.allowed
         if suggestion is not None:
             np.copyto(owner, suggestion, "unsafe", where=suggestion != NOBODY)
         if len(allowed):
@@ -162,6 +163,13 @@ class TabuMethod:
             share = self._problem.target[:, :, HOUSEHOLDS].T[np.nonzero(broken)[1]]
             owner[broken] = np.where(allowed[broken], share, -1).argmax(axis=1)
         return owner
+
+    def _construct(self, iteration: int) -> Ints:
+        if self._own.construction:
+            return self._own.construction(iteration, generator(self._seed, iteration))
+        procedure = PROCEDURES[self._construction]
+        construct(self._problem, self._graph, self._scratch, self._greedy, procedure)
+        return self._scratch.owner.copy()
 
     def _consider(self, plan: Plan, iteration: int) -> tuple[float, float, int, int]:
         """Measures a plan, and keeps it if it is the best so far."""
@@ -171,12 +179,20 @@ class TabuMethod:
         return measures
 
     def _aim(self, ceiling: float) -> None:
-        tally, score = self._tabu.tally, self._best.score
-        tally["best_infeasibility"] = score.infeasibility
-        tally["best_dispersion"] = score.dispersion
-        tally["best_touching"] = score.touching_pairs
-        tally["ceiling"] = ceiling
+        counters, score = self._tabu.counters, self._best.score
+        counters["best_infeasibility"] = score.infeasibility
+        counters["best_dispersion"] = score.dispersion
+        counters["best_touching"] = score.touching_pairs
+        counters["ceiling"] = ceiling
         aim(self._graph, self._plan, self._tabu)
+
+
+def _rebuild_scale(fruitless: int) -> int:
+    """1, 2, 1, 4, 1, 2, 1, 8, ...: the longer nothing is gained, the more is rebuilt."""
+    scale = 1
+    while fruitless and fruitless % (2 * scale) == 0:
+        scale *= 2
+    return scale
 
 
 def _has_narrow_windows(problem: Problem) -> bool:

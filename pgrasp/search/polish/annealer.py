@@ -8,12 +8,13 @@ from pgrasp.kernels.anneal.anneal import anneal
 from pgrasp.kernels.anneal.state import Patches, Prices, make_tile, make_trade
 from pgrasp.kernels.anneal.tile import enter
 from pgrasp.kernels.graph import make_graph
+from pgrasp.kernels.plan import load_of
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem, whole_windows
 from pgrasp.kernels.rng import reseed
 from pgrasp.model.arrays import Floats, Ints
 from pgrasp.model.distances import Pairs
-from pgrasp.parallel.world import World
-from pgrasp.search.crew import Worker
+from pgrasp.parallel.communicator import Communicator
+from pgrasp.parallel.pool import Worker
 from pgrasp.search.polish.tiles import cut, part_of
 
 _UNLIMITED = 1e18
@@ -54,12 +55,12 @@ class Report(NamedTuple):
 
 
 class Annealer(Worker):
-    def __init__(self, setup: Setup, world: World) -> None:
-        self._setup, self._world = setup, world
+    def __init__(self, setup: Setup, comm: Communicator) -> None:
+        self._setup, self._comm = setup, comm
         self._plan = setup.plan.copy()
         self._graph = make_graph(len(setup.plan), setup.pairs, 0.0)
         self._tile = make_tile(setup.problem, setup.patches)
-        self._tile.tally["touching_is_priced"] = setup.touching_is_priced
+        self._tile.counters["touching_is_priced"] = setup.touching_is_priced
         self._trade = make_trade(setup.problem, setup.patches)
         self._low, self._high = whole_windows(setup.problem)
         self._average_area = setup.problem.weights.mean(axis=0)
@@ -67,7 +68,7 @@ class Annealer(Worker):
 
     def work(self, order: Order) -> list[Report]:
         self._plan[order.moves.areas] = order.moves.owner
-        mine = range(self._world.rank, order.tiles, self._world.size)
+        mine = range(self._comm.rank, order.tiles, self._comm.size)
         return [self._anneal(number, order) for number in mine]
 
     def _anneal(self, number: int, order: Order) -> Report:
@@ -95,15 +96,3 @@ class Annealer(Worker):
         moved = np.unique(np.flatnonzero(tile.owner != self._plan) // self._plan.shape[1])
         flow = load_of(setup.problem, moved, tile.owner) - load_of(setup.problem, moved, self._plan)
         return Report(Moves(moved.astype(np.int32), tile.owner[moved]), flow, spare - tile.spare)
-
-
-def load_of(problem: Problem, areas: Ints, plan: Ints) -> Floats:
-    """[company, product, row] what the areas add up to. The sums are exact."""
-    load = np.zeros_like(problem.low)
-    n_companies, _, n_rows = load.shape
-    for product, owners in enumerate(plan[areas].T):
-        cells = owners * n_rows + problem.quality_row[areas]
-        load[:, product] = np.bincount(cells, minlength=n_companies * n_rows).reshape(-1, n_rows)
-        weights = problem.weights[areas, product]
-        load[:, product, HOUSEHOLDS] = np.bincount(owners, weights, n_companies)
-    return load

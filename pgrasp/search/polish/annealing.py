@@ -6,10 +6,11 @@ import numpy as np
 
 from pgrasp.exact.windows import count_splits
 from pgrasp.kernels.anneal.state import Prices
+from pgrasp.kernels.plan import load_of
 from pgrasp.kernels.problem import Problem
 from pgrasp.model.arrays import Floats, Ints
-from pgrasp.search.crew import Crew
-from pgrasp.search.polish.annealer import Annealer, Moves, Order, Report, Setup, load_of
+from pgrasp.parallel.pool import RankPool
+from pgrasp.search.polish.annealer import Annealer, Moves, Order, Report, Setup
 
 NO_LIMIT = 2**40
 
@@ -17,24 +18,24 @@ NO_LIMIT = 2**40
 class Annealing:
     """Every plan on the way is feasible, if the first is. `most` caps what `counts` gives."""
 
-    def __init__(self, crew: Crew, setup: Setup, most: Ints) -> None:
-        self._crew = crew
+    def __init__(self, pool: RankPool, setup: Setup, most: Ints) -> None:
+        self._pool = pool
         self.plan = setup.plan.copy()
         self._load = load_of(setup.problem, np.arange(len(self.plan)), self.plan)
         self._target, self.miss = setup.problem.target, np.zeros_like(self._load)
         self._most, self.counts = most, counts(setup, self.plan)
         self._moves = Moves(np.zeros(0, np.int32), self.plan[:0])
-        crew.hire(partial(Annealer, setup))
+        pool.start_workers(partial(Annealer, setup))
 
     def round(
         self, number: int, tries: int, temperature: float, stiffness: float = 1.0, tiles: int = 1
     ) -> None:
         spare = np.maximum(self._most - self.counts, 0)
-        # A tile sees its part of a new miss, or else all tiles would mend all of it. Of a miss that
-        # lasts it sees ever more, since one of them has to mend it.
+        # A tile sees its part of a new miss, or else all tiles would repair all of it. Of a miss
+        # that lasts it sees ever more, since one of them has to repair it.
         self.miss = self.miss * (1 - 1 / tiles) + (self._load - self._target) / tiles
         settings = number, tiles, -(-tries // tiles), temperature, stiffness
-        answers = self._crew.round(Order(self._moves, self._load, self.miss, spare, *settings))
+        answers = self._pool.round(Order(self._moves, self._load, self.miss, spare, *settings))
         reports: list[Report] = [report for answer in answers for report in answer]
         parts = zip(*(report.moves for report in reports), strict=True)
         self._moves = Moves(*map(np.concatenate, parts))

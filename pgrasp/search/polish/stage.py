@@ -1,78 +1,95 @@
 """The polish on rank 0: what it aims for, how long it runs, and in how many tiles."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from pgrasp.kernels.anneal.state import SPLITS, TOUCHING
-from pgrasp.kernels.problem import HOUSEHOLDS, Problem
+from pgrasp.kernels.problem import HOUSEHOLDS, Problem, make_problem
 from pgrasp.model.arrays import Floats, Ints
 from pgrasp.model.distances import Pairs
-from pgrasp.model.result import Milestone
+from pgrasp.model.instance import Instance
+from pgrasp.model.stages import StageRecord
 from pgrasp.search.clock import Clock
-from pgrasp.search.job import Job
-from pgrasp.search.ledger import POLISH
+from pgrasp.search.context import Context
+from pgrasp.search.neighbours import Level
 from pgrasp.search.polish import tuning
 from pgrasp.search.polish.annealer import Setup
 from pgrasp.search.polish.annealing import NO_LIMIT, Annealing, counts, make_prices
 from pgrasp.search.polish.patches import make_patches, spatial_order
 
 
-def polish(job: Job) -> None:
-    ledger = job.ledger
-    if not (job.parameters.polish and ledger.incumbent.score.feasible):
-        return
-    level = job.level()
-    start, done = ledger.take_up(POLISH, level)
-    clock = Clock(done.seconds, ledger.clock.left())
-    if done.finished or job.instance.n_companies == 1:
-        return
-    too_late = clock.left() < tuning.SECONDS_TO_SET_UP_AN_AREA * job.instance.n_areas
-    if too_late or (pairs := job.close_pairs(level)) is None:
-        job.log.say("The plan is not polished, for lack of time or memory.")
-        return
+def polish(
+    context: Context,
+    instance: Instance,
+    level: Level,
+    start: Ints,
+    so_far: StageRecord | None,
+    is_polished: bool,
+    on_progress: Callable[[StageRecord], None],
+) -> StageRecord:
+    """A more even plan than `start`, at the same level.
 
-    order = spatial_order(job.instance.distances.positions(), np.random.default_rng(0))
-    setup = _renumbered(job, order, pairs, level, done.plan)
+    `so_far` is what an earlier run made of that plan. One that `is_polished` gets a short polish.
+    """
+    parameters, pool = context.parameters, context.pool
+    allowed = parameters.allowed_changes(start.size)
+    done = so_far or StageRecord(start, level.value, max_changes=allowed)
+    clock = Clock(done.seconds, context.clock.left())
+    if done.finished or instance.n_companies == 1:
+        return done._replace(finished=True, stop_reason="proof")
+    if clock.left() < tuning.SECONDS_TO_SET_UP_AN_AREA * instance.n_areas:
+        context.log.say("The plan is not polished, for lack of time.")
+        return done._replace(stop_reason="time_limit")
+    if (pairs := level.close_pairs()) is None:
+        context.log.say("The plan is not polished, for lack of memory.")
+        return done._replace(stop_reason="pair_limit")
+
+    order = spatial_order(instance.distances.positions(), np.random.default_rng(0))
+    setup = _renumbered(context, instance, order, pairs, level.value, done.plan)
     most = counts(setup, start[order])
-    most[SPLITS] = job.problem.max_splits
-    if job.parameters.min_dispersion == 0:
+    most[SPLITS] = setup.problem.max_splits
+    if parameters.min_dispersion == 0:
         most[TOUCHING] = NO_LIMIT
-    annealing, place = Annealing(job.crew, setup, most), np.argsort(order)
+    annealing, place = Annealing(pool, setup, most), np.argsort(order)
     if done.miss is not None:
         annealing.miss = done.miss
-    schedule = _Schedule(job, clock)
-    is_polished = job.polished is not None and np.array_equal(job.polished, start)
-    for number in range(max(done.rounds, is_polished * tuning.TOUCH_UP_FROM), tuning.ROUNDS):
-        if job.crew.signalled:
-            ledger.stop_reason = "signal"
-            break
-        annealing.round(number, *schedule.settings(number))
-        progress = number + 1, clock.elapsed(), number + 1 == tuning.ROUNDS, annealing.miss
-        ledger.reach(POLISH, Milestone(annealing.plan.take(place, axis=0), level, *progress))
-        ledger.save_if_due()
-        job.log.mention(
-            ledger.clock.elapsed() + clock.elapsed(), "polishing", number, tuning.ROUNDS
-        )
-        if clock.left() <= 0:
-            break
-    job.crew.dismiss()
+    schedule = _Schedule(instance.n_areas, pool.size, clock)
+    first = max(done.rounds, tuning.TOUCH_UP_FROM if is_polished else 0)
+    with context.log.bar("Polishing", tuning.ROUNDS) as bar:
+        for number in range(first, tuning.ROUNDS):
+            if pool.signalled:
+                break
+            annealing.round(number, *schedule.settings(number))
+            plan = annealing.plan.take(place, axis=0)
+            done = done._replace(
+                plan=plan, rounds=number + 1, seconds=clock.elapsed(), miss=annealing.miss
+            )
+            on_progress(done)
+            bar.update(number + 1)
+            if clock.left() <= 0:
+                break
+    pool.stop_workers()
+    if done.rounds == tuning.ROUNDS:
+        return done._replace(finished=True, stop_reason="proof")
+    return done._replace(stop_reason="signal" if pool.signalled else "time_limit")
 
 
-def seconds_for_polish(job: Job) -> float:
-    """A generous guess, for the climb to leave over."""
-    n_areas = job.instance.n_areas
-    annealing = tuning.tries(n_areas) / tuning.tiles(n_areas, job.crew.size) * tuning.SECONDS_A_TRY
+def seconds_for_polish(context: Context, instance: Instance) -> float:
+    """A generous guess, for the earlier stages to leave over."""
+    n_areas, ranks = instance.n_areas, context.pool.size
+    annealing = tuning.tries(n_areas) / tuning.tiles(n_areas, ranks) * tuning.SECONDS_A_TRY
     return 2 * (annealing + tuning.SECONDS_TO_SET_UP_AN_AREA * n_areas) + 0.05
 
 
 class _Schedule:
     """The plan depends on the seed and the tiles alone, unless the time limit takes tries away."""
 
-    def __init__(self, job: Job, clock: Clock) -> None:
+    def __init__(self, n_areas: int, ranks: int, clock: Clock) -> None:
         self._clock = clock
-        self._tiles = tuning.tiles(job.instance.n_areas, job.crew.size)
-        self._tries = tuning.tries(job.instance.n_areas) // tuning.ROUNDS
+        self._tiles = tuning.tiles(n_areas, ranks)
+        self._tries = tuning.tries(n_areas) // tuning.ROUNDS
         self._started, self._tried = clock.elapsed(), 0.0
 
     def settings(self, number: int) -> tuple[int, float, float, int]:
@@ -90,9 +107,11 @@ class _Schedule:
         return math.ceil(steps * tiles), temperature, stiffness, tiles
 
 
-def _renumbered(job: Job, order: Ints, pairs: Pairs, level: float, plan: Ints) -> Setup:
+def _renumbered(
+    context: Context, instance: Instance, order: Ints, pairs: Pairs, level: float, plan: Ints
+) -> Setup:
     """With the areas in spatial order, so that those of a patch lie together in memory."""
-    instance, problem = job.instance, job.problem
+    problem = make_problem(instance)
     problem = problem._replace(
         weights=problem.weights[order],
         quality_row=problem.quality_row[order],
@@ -100,7 +119,7 @@ def _renumbered(job: Job, order: Ints, pairs: Pairs, level: float, plan: Ints) -
     )
     place = np.argsort(order).astype(np.uint32)
     previous = instance.previous.owner[order] if instance.previous else None
-    is_tiled = tuning.tiles(instance.n_areas, job.crew.size) > 1
+    is_tiled = tuning.tiles(instance.n_areas, context.pool.size) > 1
     touching = tuning.TOUCHING_PAIR_IN_TILES if is_tiled else tuning.TOUCHING_PAIR
     each = tuning.SPLIT, touching, tuning.CHANGE
     prices = make_prices(problem, each, _price_of_missing(problem), previous)
@@ -112,7 +131,7 @@ def _renumbered(job: Job, order: Ints, pairs: Pairs, level: float, plan: Ints) -
         prices=prices,
         positions=np.asfortranarray(instance.distances.positions()[order]),
         plan=np.ascontiguousarray(plan[order], np.int32),
-        seed=int(job.parameters.seed),
+        seed=int(context.parameters.seed),
     )
 
 

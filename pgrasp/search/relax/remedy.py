@@ -11,11 +11,10 @@ from pgrasp.exact.windows import count_splits, make_windows
 from pgrasp.kernels.problem import make_problem
 from pgrasp.model.arrays import Ints
 from pgrasp.model.instance import Instance
-from pgrasp.parallel.world import World
+from pgrasp.parallel.communicator import Communicator
+from pgrasp.parallel.pool import RankPool
 from pgrasp.search.clock import Clock
-from pgrasp.search.crew import Crew
 from pgrasp.search.feasibility import balance
-from pgrasp.search.job import Job
 from pgrasp.search.relax.splits import fewer_splits
 from pgrasp.search.warm_up import warm_up
 
@@ -25,13 +24,10 @@ _LOOSEST = 1e6
 _RELAX = "--relax widens only the limits that must give."
 
 
-def advise(job: Job) -> None:
-    if not job.ledger.causes:
-        return
-    warm_up(Crew(World()), "tabu")
-    options = sufficient_options(job.instance, job.ledger.clock.portion(1, _MOST_SECONDS))
-    remedy = f"Together these options suffice: {options}. Or {_RELAX}" if options else _RELAX
-    job.ledger.refute((*job.ledger.causes, remedy))
+def remedy(instance: Instance, clock: Clock) -> str:
+    warm_up(RankPool(Communicator()), "tabu")
+    options = sufficient_options(instance, clock.portion(1, _MOST_SECONDS))
+    return f"Together these options suffice: {options}. Or {_RELAX}" if options else _RELAX
 
 
 def sufficient_options(instance: Instance, clock: Clock) -> str | None:

@@ -1,7 +1,7 @@
 """The plan with the fewest splits, within the limits on the amounts."""
 
 from pgrasp.bounds.arithmetic import least_splits
-from pgrasp.exact.plans import PlanModel
+from pgrasp.exact.plans import SMALL_MODEL, PlanModel
 from pgrasp.exact.windows import count_splits, make_windows
 from pgrasp.kernels.problem import make_problem
 from pgrasp.model.arrays import Ints
@@ -9,7 +9,6 @@ from pgrasp.model.instance import Instance
 from pgrasp.search.clock import Clock
 from pgrasp.search.feasibility import balance, is_feasible
 
-_SMALL_MODEL = 6_000
 _NODES = 500
 
 
@@ -32,7 +31,7 @@ def fewest_splits(instance: Instance, plan: Ints, clock: Clock) -> Ints:
     """By an integer program, where that is small."""
     windows = make_windows(instance)
     enough = max(least_splits(windows), instance.max_splits)
-    if count_splits(plan) <= enough or plan.size * instance.n_companies > _SMALL_MODEL:
+    if count_splits(plan) <= enough or plan.size * instance.n_companies > SMALL_MODEL:
         return plan
     model = PlanModel(windows, windows.choices(), objective_target=enough + 0.5)
     model.follow_shares()

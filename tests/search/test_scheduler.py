@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 
 from pgrasp.model.trace import TRACE_ROW
-from pgrasp.search.climb.dealer import Dealer
+from pgrasp.search.climb.scheduler import Scheduler
 
 
 def simulate(paces, budget):
     """Each rank's iteration numbers, and the time at the end, for ranks of a steady speed."""
-    dealer, done, now = Dealer(len(paces), budget), 0, 0.0
+    scheduler, done, now = Scheduler(len(paces), budget), 0, 0.0
     numbers, free_at, promised = [[] for _ in paces], np.zeros(len(paces)), None
     while done < budget:
-        blocks, ahead = dealer.deal(done)
+        blocks, ahead = scheduler.blocks(done)
         if promised is None:
             free_at[:] = now
         else:
@@ -24,7 +24,7 @@ def simulate(paces, budget):
             rows_by_rank.append(rows)
             numbers[rank] += block
         done, now, promised = blocks[-1], free_at.max(), ahead if ahead.any() else None
-        dealer.learn(rows_by_rank, now, np.inf)
+        scheduler.learn(rows_by_rank, now, np.inf)
     return numbers, now
 
 

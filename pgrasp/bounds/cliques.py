@@ -17,15 +17,15 @@ _SLICES_A_TURN = 10
 _MOST_GROUPS = 200
 
 
-class Crowds:
+class CliqueFinder:
     """Looks for `companies` + 1 close areas, among all areas or those of `among`."""
 
     def __init__(self, graph: Graph, companies: int, among: Array | None = None) -> None:
         self._graph, self._size, self._among = graph, companies + 1, among
-        crowded = np.diff(graph.start) >= companies
-        areas = np.flatnonzero(crowded if among is None else crowded & among)
-        reach = graph.distance[graph.start[areas] + companies - 1]
-        self._order = areas[np.argsort(reach, kind="stable")]
+        is_dense = np.diff(graph.start) >= companies
+        areas = np.flatnonzero(is_dense if among is None else is_dense & among)
+        radius = graph.distance[graph.start[areas] + companies - 1]
+        self._order = areas[np.argsort(radius, kind="stable")]
         self._search: CliqueSearch | None = None
 
     def go_on(self, below: float, must_stop: Callable[[], bool]) -> Bound:
@@ -45,18 +45,18 @@ class Crowds:
         return search
 
     def _run(self, search: CliqueSearch, slices: int, must_stop: Callable[[], bool]) -> Bound:
-        tally, looser = search.tally, search.tally["diameter"]
+        counters, looser = search.counters, search.counters["diameter"]
         for _ in range(slices):
-            if tally["turn"] == len(self._order) or must_stop():
+            if counters["turn"] == len(self._order) or must_stop():
                 break
-            tighten(self._graph, search, self._order, int(tally["work"]) + _SLICE)
-        if tally["diameter"] == looser:
+            tighten(self._graph, search, self._order, int(counters["work"]) + _SLICE)
+        if counters["diameter"] == looser:
             return Bound()
-        return Bound(float(tally["diameter"]), "clique", tuple(sorted(search.witness.tolist())))
+        return Bound(float(counters["diameter"]), "clique", tuple(sorted(search.witness.tolist())))
 
 
-def crowds_by_rules(graph: Graph, windows: Windows) -> Iterator[Crowds]:
-    """Pins and bars leave some areas to fewer companies, so fewer of those make a crowd."""
+def finders_by_rules(graph: Graph, windows: Windows) -> Iterator[CliqueFinder]:
+    """Pins and bars leave some areas to fewer companies, so fewer of those make a clique."""
     if windows.allowed is None:
         return
     areas, products = np.nonzero(~windows.allowed.all(axis=2))
@@ -66,4 +66,4 @@ def crowds_by_rules(graph: Graph, windows: Windows) -> Iterator[Crowds]:
         among = np.zeros(len(windows.weights), bool)
         among[areas[~choices[:, ~group].any(axis=1)]] = True
         if among.sum() > group.sum() > 0:
-            yield Crowds(graph, int(group.sum()), among)
+            yield CliqueFinder(graph, int(group.sum()), among)

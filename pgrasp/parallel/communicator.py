@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.trace import Score
@@ -10,14 +10,14 @@ from pgrasp.model.trace import Score
 T = TypeVar("T")
 
 
-class Standing(NamedTuple):
+class RankedScore(NamedTuple):
     """What the ranks reduce after a round: the best score, and the rank that has its plan."""
 
     score: Score
     rank: int
 
 
-class World:
+class Communicator:
     rank = 0
     size = 1
     library = "none"
@@ -34,8 +34,8 @@ class World:
         """Every rank's value on rank 0, and nothing on the others."""
         return [value]
 
-    def allreduce(self, standing: Standing) -> Standing:
-        return standing
+    def allreduce(self, ranked: RankedScore) -> RankedScore:
+        return ranked
 
     @contextmanager
     def aborting_on_faults(self) -> Iterator[None]:
@@ -64,12 +64,3 @@ class World:
         kept: list[T] = []
         self.from_root(lambda: kept.append(task()))
         return kept[0] if kept else None
-
-
-def world_of(comm: Any) -> World:
-    """That of an mpi4py communicator, or of this process alone."""
-    if comm is None:
-        return World()
-    from pgrasp.parallel.mpi import MpiWorld
-
-    return MpiWorld(comm)

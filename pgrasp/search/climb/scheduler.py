@@ -1,4 +1,4 @@
-"""Deals out iteration numbers in blocks, so that fast and slow ranks finish a round together."""
+"""Hands out iteration numbers in blocks, so that fast and slow ranks finish a round together."""
 
 import sys
 
@@ -12,7 +12,7 @@ _MOST_GROWTH = 16
 _SLOWEST_FOR_WORKING_AHEAD = 0.01
 
 
-class Dealer:
+class Scheduler:
     """Each rank gets one iteration a round, until `learn` tells how fast the ranks are."""
 
     def __init__(self, ranks: int, budget: int | None) -> None:
@@ -20,7 +20,7 @@ class Dealer:
         self._coming = self._following = np.ones(ranks, np.int64)  # block sizes in two rounds
         self._pace = np.full(ranks, np.inf)  # seconds an iteration
 
-    def deal(self, done: int) -> tuple[Ints, Ints]:
+    def blocks(self, done: int) -> tuple[Ints, Ints]:
         """The blocks' limits for this round, and for the next as far as ranks may work ahead."""
         now = self._limits(done, self._coming)
         ahead = self._limits(int(now[-1]), self._following)

@@ -15,7 +15,7 @@ _WINDOW_PER_COMPANY = 200
 
 
 @merged
-def mend_edge(
+def repair_edge(
     problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, ends: tuple[int, int]
 ) -> None:
     """Takes either end out of a company that they share, by a shift or a swap."""
@@ -34,7 +34,7 @@ def mend_edge(
 
 
 @helper
-def mend_row(
+def repair_row(
     problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, at: tuple[int, int, int]
 ) -> None:
     """Shifts areas into or out of the company, or trades some of its own for others."""
@@ -57,19 +57,19 @@ def mend_row(
         for index in range(0 if too_much else -1, partners):
             partner = sample[index] if index >= 0 else NOBODY
             offer(problem, plan, tabu, (other, source, company, scope), partner, 0)
-    tabu.tally["work"] += insiders * outsiders
+    tabu.counters["work"] += insiders * outsiders
     if len(plan.load) > 1:
         offer_chains(problem, graph, plan, tabu, (company, _partner(tabu, company), scope))
 
 
 @helper
-def mend_splits(problem: Problem, plan: Plan, tabu: Tabu) -> None:
+def repair_splits(problem: Problem, plan: Plan, tabu: Tabu) -> None:
     """Moves a part of some split areas, which may unite them."""
     n_areas, n_products = plan.owner.shape
     area, tried = below(tabu.rng, n_areas), 0
     for _ in range(n_areas):
         area = area + 1 if area + 1 < n_areas else 0
-        tabu.tally["work"] += 1
+        tabu.counters["work"] += 1
         if is_split(plan.owner, area) and _may_move(tabu, area):
             for product in range(n_products):
                 source = wide(plan.owner[area, product])
@@ -81,12 +81,12 @@ def mend_splits(problem: Problem, plan: Plan, tabu: Tabu) -> None:
 
 @inlined
 def _may_move(tabu: Tabu, area: int) -> bool:
-    return tabu.frozen_until[area] <= tabu.tally["steps"]
+    return tabu.frozen_until[area] <= tabu.counters["steps"]
 
 
 @merged
 def _partner(tabu: Tabu, company: int) -> int:
-    """Another company, likelier one whose balance a trade could mend as well."""
+    """Another company, likelier one whose balance a trade could repair as well."""
     penalty, partner = tabu.balance.penalty, NOBODY
     for _ in range(1 + below(tabu.rng, CHAIN_PARTNERS)):
         drawn = (company + 1 + below(tabu.rng, len(penalty) - 1)) % len(penalty)
@@ -126,7 +126,7 @@ def _draw_sample(
             blocked += cost[area] != 0
             tabu.sample[INSIDERS + outsiders] = area
             outsiders += 1
-    tabu.tally["work"] += seen // 4
+    tabu.counters["work"] += seen // 4
     return insiders, outsiders
 
 
@@ -140,7 +140,7 @@ def _offer_shifts(
         target = target + 1 if target + 1 < n_companies else 0
         if target != source:
             offer(problem, plan, tabu, (area, source, target, scope), NOBODY, 0)
-    tabu.tally["work"] += n_companies + 10
+    tabu.counters["work"] += n_companies + 10
 
 
 @helper
@@ -158,4 +158,4 @@ def _offer_neighbour_swaps(
         if target != source and _may_move(tabu, partner):
             link = wide(tabu.conflicts.weight[slot])
             offer(problem, plan, tabu, (area, source, target, scope), partner, link)
-    tabu.tally["work"] += degree + 10
+    tabu.counters["work"] += degree + 10

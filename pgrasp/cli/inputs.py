@@ -1,0 +1,26 @@
+"""What several commands do with their inputs before their own work."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pgrasp.model.arrays import Ints
+from pgrasp.model.instance import Instance
+from pgrasp.model.wording import labelled
+from pgrasp.system.progress import Progress
+
+
+def introduce(instance: Instance, log: Progress, to_standard_error: bool) -> None:
+    """Says how the files were read, so that a misread shows before the search."""
+    log.say(f"{instance.name}: {instance.size_in_words()}")
+    if instance.notes:
+        click.echo(labelled([("read", note) for note in instance.notes]), err=to_standard_error)
+    if instance.warnings:
+        log.say(labelled([("WARNING", warning) for warning in instance.warnings]))
+
+
+def read_given_plan(path: Path, instance: Instance, settings: dict[str, Any]) -> Ints:
+    from pgrasp.read.meaning.plan import read_plan
+
+    return read_plan(path, instance, id_column=settings["id_column"], encoding=settings["encoding"])

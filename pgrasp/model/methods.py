@@ -1,0 +1,119 @@
+"""The constructions and the local searches: what each is called, its defaults and its abilities."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from pgrasp.model import limits
+from pgrasp.model.errors import PgraspError
+
+# The name of a built-in method, "MODULE:FUNCTION", or the function itself.
+Choice = str | Callable[..., Any]
+Kernels = Literal["tabu", "paper", "anneal"]
+
+PAPER_ITERATIONS = 2_000
+# The values that the paper tries.
+ALPHAS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+LAMBDAS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+
+
+class StoredName(str):
+    """A "MODULE:FUNCTION" that came from a file, and so is never imported."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Construction:
+    name: str
+    label: str  # in tables and plots
+    alpha: float = 0.2
+    lambda_: float = 0.5
+    most_areas: int = limits.AREAS
+    own: Choice | None = None  # the user's `function(instance, rng)`
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocalSearch:
+    """The defaults are those of the paper's searches."""
+
+    name: str
+    label: str
+    kernels: Kernels = "paper"
+    descents: tuple[str, ...] = ()  # the neighbourhoods, in their order
+    # Otherwise each iteration starts afresh, and the run uses its whole budget.
+    climbs_to_a_proof: bool = False
+    needs_all_pairs: bool = True
+    honours_rules: bool = False
+    can_relax: bool = False
+    polish: bool = False
+    iterations: int | None = PAPER_ITERATIONS
+    time_limit: float | None = None
+    own: Choice | None = None  # the user's `function(instance, plan, rng)`
+
+
+CONSTRUCTIONS = {
+    method.name: method
+    for method in (
+        Construction(name="1", label="Proc 1"),
+        Construction(name="1r", label="Proc 1R", lambda_=1.0),
+        Construction(name="2", label="Proc 2", alpha=0.8, lambda_=1.0, most_areas=10_000),
+    )
+}
+LOCAL_SEARCHES = {
+    method.name: method
+    for method in (
+        LocalSearch(
+            name="tabu",
+            label="tabu search",
+            kernels="tabu",
+            climbs_to_a_proof=True,
+            needs_all_pairs=False,
+            honours_rules=True,
+            can_relax=True,
+            polish=True,
+            iterations=None,
+            time_limit=60.0,
+        ),
+        LocalSearch(name="ls1", label="LS1", descents=("A1", "A2")),
+        LocalSearch(name="ls2", label="LS2", descents=("A2", "A1")),
+        LocalSearch(name="ls3", label="LS3", descents=("A2", "A1", "B")),
+        LocalSearch(name="none", label="no local search"),
+    )
+}
+DEFAULT_CONSTRUCTION = CONSTRUCTIONS["1"]
+DEFAULT_SEARCH = LOCAL_SEARCHES["tabu"]
+
+
+def construction_of(choice: Choice) -> Construction:
+    if not _is_own(choice):
+        return CONSTRUCTIONS[_built_in(choice, "construction", list(CONSTRUCTIONS))]
+    name = name_of(choice)
+    return replace(DEFAULT_CONSTRUCTION, name=name, label=name, own=choice)
+
+
+def local_search_of(choice: Choice) -> LocalSearch:
+    if not _is_own(choice):
+        return LOCAL_SEARCHES[_built_in(choice, "local_search", list(LOCAL_SEARCHES))]
+    name = name_of(choice)
+    return LocalSearch(name=name, label=name, own=choice)
+
+
+def name_of(choice: Choice) -> str:
+    if isinstance(choice, str):
+        return choice
+    function = getattr(choice, "func", choice)  # of a functools.partial
+    named = function if hasattr(function, "__qualname__") else type(function)
+    return f"{named.__module__}:{named.__qualname__}"
+
+
+def _is_own(choice: object) -> bool:
+    return callable(choice) or (isinstance(choice, str) and bool(re.fullmatch(".+:.+", choice)))
+
+
+def _built_in(choice: object, what: str, names: list[str]) -> str:
+    name = str(choice).lower()
+    if name not in names:
+        raise PgraspError(
+            f"{what} must be one of {', '.join(names)} or MODULE:FUNCTION, not {name!r}"
+        )
+    return name

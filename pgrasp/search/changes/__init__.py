@@ -1,0 +1,1 @@
+"""The second year: the fewest changes at the dispersion that was reached."""
