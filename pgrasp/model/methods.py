@@ -113,7 +113,5 @@ def _is_own(choice: object) -> bool:
 def _built_in(choice: object, what: str, names: list[str]) -> str:
     name = str(choice).lower()
     if name not in names:
-        raise PgraspError(
-            f"{what} must be one of {', '.join(names)} or MODULE:FUNCTION, not {name!r}"
-        )
+        raise PgraspError(f"{what}: {name!r} is not one of {', '.join(names)} or MODULE:FUNCTION")
     return name

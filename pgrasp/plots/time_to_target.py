@@ -22,10 +22,7 @@ def time_to_target_figure(runs: list[Outline], target: float | None = None) -> F
         hits = run.history[
             (run.history["infeasibility"] == 0) & (run.history["dispersion"] >= goal)
         ]
-        label = (
-            f"Proc {run.parameters.construction.upper()}, {run.parameters.local_search}, "
-            f"ranks: {run.result.ranks}"
-        )
+        label = f"{run.parameters.label}, ranks: {run.result.ranks}"
         curves.setdefault(label, []).append(hits["elapsed"].min(initial=np.inf))
 
     figure = new_figure(8, 4)

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from pgrasp.model.errors import PgraspError
-from pgrasp.model.parameters import CONSTRUCTIONS, LOCAL_SEARCHES, Parameters
+from pgrasp.model.methods import CONSTRUCTIONS, LOCAL_SEARCHES
+from pgrasp.model.parameters import Parameters
 from pgrasp.model.result import Run
 from pgrasp.read.meaning.differences import splits_as_given
 from pgrasp.read.options import FILE_OPTIONS

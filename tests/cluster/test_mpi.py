@@ -15,6 +15,7 @@ from support.processes import (
     finish,
     launcher,
     need_namespaces,
+    only_message,
     run,
     start,
     wait_for,
@@ -33,12 +34,6 @@ def unbroken(instance, iterations):
     settings = pgrasp.Parameters(local_search="ls2", seed=3, iterations=iterations)
     pgrasp.solve(instance, settings, output="unbroken.h5")
     return "unbroken.h5"
-
-
-def only_message(ended):
-    assert "Traceback" not in ended.stderr
-    (message,) = [line for line in ended.stderr.splitlines() if line.startswith("pgrasp: error")]
-    return message
 
 
 @both_libraries

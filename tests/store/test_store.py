@@ -46,7 +46,7 @@ def hidden_files():
 def test_plain_h5py_reads_the_documented_layout(planner_files):
     result = pgrasp.solve(planner_files, ls2(50), output="run.h5")
     with h5py.File("run.h5") as file:
-        assert (file.attrs["format"], file.attrs["format_version"]) == ("pgrasp", 2)
+        assert (file.attrs["format"], file.attrs["format_version"]) == ("pgrasp", 3)
         assert file["instance/ids"].asstr()[0] == "01139"
         assert file["instance/companies"].asstr()[0] == "Nordkühl"
         assert file["instance"].attrs["max_splits"] == 9
@@ -121,11 +121,11 @@ def test_truncated_foreign_and_newer_files_are_named(planner_files):
     Path("cut.h5").write_bytes(Path("newer.h5").read_bytes()[:5_000])
     with h5py.File("foreign.h5", "w") as foreign, h5py.File("newer.h5", "r+") as newer:
         foreign["data"] = [1]
-        newer.attrs["format_version"] = 3
+        newer.attrs["format_version"] = 4
     for name, cause in (
         ("cut", "truncated"),
         ("foreign", "not one that pgrasp wrote"),
-        ("newer", "format version 3"),
+        ("newer", "format version 4"),
     ):
         with pytest.raises(PgraspError, match=f"^{name}.h5: .*{cause}"):
             pgrasp.read_instance(f"{name}.h5")

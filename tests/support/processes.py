@@ -70,3 +70,9 @@ def wait_for(condition, process):
             process.terminate()
             pytest.fail("it never happened")
         time.sleep(0.05)
+
+
+def only_message(ended):
+    assert "Traceback" not in ended.stderr
+    (message,) = [line for line in ended.stderr.splitlines() if line.startswith("pgrasp: error")]
+    return message
