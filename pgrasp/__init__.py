@@ -21,12 +21,13 @@ if TYPE_CHECKING:
     from pgrasp.read.arrays import build_instance
     from pgrasp.read.instance import read_instance
     from pgrasp.read.meaning.plan import read_plan
+    from pgrasp.report.packs import export_packs
     from pgrasp.report.page import html_report
     from pgrasp.search.solve import solve
     from pgrasp.store.reader import load_run
     from pgrasp.study.report import study_report
     from pgrasp.study.sweep import sweep
-    from pgrasp.write.export import export_plan
+    from pgrasp.write.export import export_plan, export_run
 
 # Imported on first use, so that no command or rank pays for libraries that it does not need.
 _HOMES = {
@@ -38,7 +39,9 @@ _HOMES = {
     "Run": "model.result",
     "build_instance": "read.arrays",
     "check": "checker.check",
+    "export_packs": "report.packs",
     "export_plan": "write.export",
+    "export_run": "write.export",
     "generate_instance": "generate.recipe",
     "html_report": "report.page",
     "load_run": "store.reader",
@@ -52,8 +55,9 @@ _HOMES = {
 }
 __all__ = [
     "Audit", "Instance", "Parameters", "PgraspError", "Result", "Run", "__version__",
-    "build_instance", "check", "export_plan", "generate_instance", "html_report", "load_run",
-    "plot", "read_instance", "read_plan", "run_table", "solve", "study_report", "sweep",
+    "build_instance", "check", "export_packs", "export_plan", "export_run", "generate_instance",
+    "html_report", "load_run", "plot", "read_instance", "read_plan", "run_table", "solve",
+    "study_report", "sweep",
 ]  # fmt: skip
 
 

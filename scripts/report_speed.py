@@ -16,7 +16,7 @@ from launching import BIN, generated_points, measured_solve, run_benchmarks, sec
 from playwright.sync_api import sync_playwright
 
 import pgrasp
-from pgrasp.plots.style import company_colours
+from pgrasp.plots.colours import company_colours
 
 PAINTED = "() => new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
 TIMED = """async (company) => {{

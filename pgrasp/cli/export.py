@@ -1,12 +1,17 @@
 """pgrasp export"""
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from pgrasp.cli import options
 from pgrasp.cli.options import PATH
-from pgrasp.model.errors import PgraspError
+from pgrasp.cli.report import presentation
+from pgrasp.model.errors import PgraspError, some
+
+if TYPE_CHECKING:
+    from pgrasp.model.result import Run
 
 
 @click.command("export")
@@ -16,31 +21,72 @@ from pgrasp.model.errors import PgraspError
     "outputs",
     type=PATH,
     multiple=True,
-    required=True,
-    help="A .csv, .xlsx, .gpkg or .geojson file. May be given several times.",
+    help="A .csv, .xlsx, .gpkg or .geojson file, or .toml for the settings. May be repeated.",
 )
-@click.option("--changes", type=PATH, help="Also write each company's gains and losses.")
+@click.option(
+    "--by-company",
+    "folder",
+    type=PATH,
+    metavar="FOLDER",
+    help="Write a workbook and a page for each company.",
+)
+@click.option("--changes", type=PATH, help="Write each company's gains and losses.")
+@click.option("--amounts", type=PATH, help="Write each company's actual and due amounts.")
+@presentation
 @click.option("--crs", help="Of a run whose coordinates have none, or 'plane' to keep them so.")
 @options.overwrite
 def command(
-    run: Path, outputs: tuple[Path, ...], changes: Path | None, crs: str | None, overwrite: bool
+    run: Path,
+    outputs: tuple[Path, ...],
+    folder: Path | None,
+    changes: Path | None,
+    amounts: Path | None,
+    crs: str | None,
+    overwrite: bool,
+    **shown: Any,
 ) -> int:
-    """Write the plan in RUN with your own columns, for a spreadsheet or a GIS."""
+    """Write the plan in RUN for a spreadsheet or a GIS, or a pack for each company."""
     from pgrasp.store.reader import load_run
-    from pgrasp.write.export import export_plan, write_changes
+    from pgrasp.write.digest import digest_of, plan_of
+    from pgrasp.write.export import export_run, write_amounts, write_changes
 
-    options.refuse_clashes([*outputs, changes], [run])
+    if not (outputs or folder or changes or amounts):
+        raise PgraspError("name what to write, with --output FILE or --by-company FOLDER")
+    options.refuse_clashes([*outputs, folder, changes, amounts], [run])
     stored = load_run(run, trace=False)
-    if stored.result.plan is None:
-        raise PgraspError(f"{run}: holds no plan; its status is {stored.result.status}")
     for output in outputs:
-        export_plan(stored.instance, stored.result.plan, output, overwrite=overwrite, crs=crs)
+        export_run(stored, output, overwrite=overwrite, crs=crs, **shown)
         click.echo(output)
     if changes:
-        write_changes(stored.instance, stored.result.plan, changes, overwrite)
+        write_changes(stored.instance, plan_of(stored), changes, overwrite)
         click.echo(changes)
-    if stored.result.relaxed:
-        click.echo("This plan is for WIDENED limits; pgrasp report lists them.", err=True)
-    if not stored.result.feasible:
-        click.echo("This plan is NOT feasible; pgrasp report lists what it violates.", err=True)
+    if amounts:
+        write_amounts(digest_of(stored), amounts, overwrite)
+        click.echo(amounts)
+    if folder:
+        _write_packs(stored, folder, overwrite=overwrite, **shown)
+    _warn(stored)
     return 0 if stored.result.feasible else 1
+
+
+def _write_packs(run: "Run", folder: Path, **settings: Any) -> None:
+    from pgrasp.report.packs import export_packs, strays
+
+    packs = export_packs(run, folder, **settings)
+    for name, (workbook, page) in packs.items():
+        click.echo(f"{workbook}\n{page}")
+        if workbook.stem != name:
+            click.echo(f"The files of {name!r} are called {workbook.stem!r}.", err=True)
+    if others := strays(folder, packs):
+        click.echo(f"{folder} also has {some(others)}, from outside these packs.", err=True)
+
+
+def _warn(run: "Run") -> None:
+    from pgrasp.write.digest import warnings_of
+
+    for warning in warnings_of(run):
+        click.echo(f"Warning: {warning}", err=True)
+    if run.result.relaxed:
+        click.echo("This plan is for WIDENED limits; pgrasp report lists them.", err=True)
+    if not run.result.feasible:
+        click.echo("This plan is NOT feasible; pgrasp report lists what it violates.", err=True)

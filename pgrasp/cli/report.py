@@ -1,6 +1,7 @@
 """pgrasp report"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -9,10 +10,19 @@ from pgrasp.cli.options import PATH
 from pgrasp.model.errors import PgraspError
 from pgrasp.system import files
 
+presentation = options.all_of(
+    click.option("--title", metavar="TEXT", help="The heading of pages and workbooks."),
+    click.option(
+        "--region-column", metavar="NAME", help="Add each company's share by this column."
+    ),
+)
+
 
 @click.command("report")
 @click.argument("source", type=PATH)
 @click.option("--output", type=PATH, help="[default: RUN.html, or standard output for a study]")
+@click.option("--company", metavar="NAME", help="Make this company's page, with its part alone.")
+@presentation
 @click.option(
     "--format",
     "form",
@@ -20,14 +30,12 @@ from pgrasp.system import files
     help="Of a study's table.  [default: by the suffix of --output, else text]",
 )
 @options.overwrite
-def command(source: Path, output: Path | None, form: str | None, overwrite: bool) -> None:
+def command(
+    source: Path, output: Path | None, form: str | None, overwrite: bool, **of_a_page: Any
+) -> None:
     """Make an HTML page from a run's HDF5 file, or the table from a study's folder."""
     if source.is_dir():
-        from pgrasp.study.render import FORMAT_OF_SUFFIX
-        from pgrasp.study.report import study_report
-
-        suffix = output.suffix if output else ""
-        text = study_report(source, form or FORMAT_OF_SUFFIX.get(suffix, "text"))
+        text = _study_table(source, output, form, of_a_page)
         if output is None:
             click.echo(text, nl=False)
             return
@@ -35,12 +43,34 @@ def command(source: Path, output: Path | None, form: str | None, overwrite: bool
         raise PgraspError(f"{source}: is not a study's folder, and a run's report is always HTML")
     else:
         from pgrasp.report.page import html_report
-        from pgrasp.store.reader import load_run
 
-        text = html_report(load_run(source))
-        output = output or source.with_suffix(".html")
+        text = html_report(source, **of_a_page)
+        output = output or _page_beside(source, of_a_page["company"])
     options.refuse_clashes([output], [source])
     files.refuse_to_replace(output, overwrite)
     with files.replacing(output) as draft:
         draft.write_text(text, "utf-8")
     click.echo(output)
+
+
+def _study_table(
+    folder: Path, output: Path | None, form: str | None, of_a_page: dict[str, Any]
+) -> str:
+    from pgrasp.study.render import FORMAT_OF_SUFFIX
+    from pgrasp.study.report import study_report
+
+    for name, value in of_a_page.items():
+        if value is not None:
+            option = name.replace("_", "-")
+            raise PgraspError(f"{folder}: is a folder, and --{option} is for a run's file")
+    suffix = output.suffix if output else ""
+    return study_report(folder, form or FORMAT_OF_SUFFIX.get(suffix, "text"))
+
+
+def _page_beside(run: Path, company: str | None) -> Path:
+    """A company's page has its name, so that it is not taken for the whole report."""
+    from pgrasp.write.names import file_stems
+
+    if company is None:
+        return run.with_suffix(".html")
+    return run.with_name(f"{run.stem}-{file_stems([company])[0]}.html")

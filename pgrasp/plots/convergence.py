@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pgrasp.model.result import Run
-from pgrasp.plots.style import new_figure
+from pgrasp.plots.style import new_figure, plain_number
 
 _MOST_DOTS = 5_000
 
@@ -24,10 +24,17 @@ def convergence_figure(run: Run) -> Figure:
         seconds = np.r_[np.maximum.accumulate(best["elapsed"]), result.search_seconds]
         values = np.r_[best["dispersion"], best["dispersion"][-1]]
         axes.step(seconds, values, "o-", where="post", markevery=slice(-1), label="best plan")
+        if not values.any():
+            axes.set_title("The best plan has dispersion 0", fontsize=10)
     else:
-        axes.set_title("no feasible plan")
+        axes.set_title("No feasible plan", fontsize=10)
     if result.upper_bound is not None and math.isfinite(result.upper_bound):
         axes.axhline(result.upper_bound, color="black", linestyle="--", label="upper bound")
     axes.set(xlabel="search time (s)", ylabel=f"dispersion ({result.unit})".removesuffix(" ()"))
+    axes.set_xlim(left=0)
+    if not axes.dataLim.ymax > 0:
+        axes.set(ylim=(-0.03, 1), yticks=[0])
+    axes.xaxis.set_major_formatter(plain_number)
+    axes.yaxis.set_major_formatter(plain_number)
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure

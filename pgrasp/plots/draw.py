@@ -1,8 +1,9 @@
 """From HDF5 files to a figure, and from a figure to a file."""
 
 import io
-import os
+import math
 import warnings
+from numbers import Real
 from pathlib import Path
 
 import matplotlib
@@ -17,36 +18,40 @@ from pgrasp.plots.style import SETTINGS
 from pgrasp.plots.territories import map_figure
 from pgrasp.plots.time_to_target import time_to_target_figure
 from pgrasp.plots.tuning import tuning_figure
-from pgrasp.store.reader import load_outline, load_run
+from pgrasp.store.reader import Outline, load_outline, outline_of
+from pgrasp.store.sources import RunSource, as_run, path_of
 
 _OF_A_RUN = {"map": map_figure, "convergence": convergence_figure, "load": load_figure}
+_KINDS = (*_OF_A_RUN, "time-to-target", "tuning")
 _IMAGE_FORMATS = ("png", "svg", "pdf")
 
 
-def plot(
-    *sources: str | os.PathLike[str], kind: str | None = None, target: float | None = None
-) -> Figure:
-    """A matplotlib figure of HDF5 files or of a study's folder.
+def plot(*sources: RunSource, kind: str | None = None, target: float | None = None) -> Figure:
+    """A matplotlib figure of runs, each a `Run` or a file, or of a study's folder.
 
     One run has the kinds "map" (the default), "convergence" and "load". Several runs or a study
     have "time-to-target", and the tuning study has "tuning".
     """
-    paths = [Path(source) for source in sources]
-    if len(paths) == 1 and paths[0].is_dir():
-        return _plot_study(paths[0], kind, target)
-    if paths and (kind == "time-to-target" or (kind is None and len(paths) > 1)):
-        runs = [load_outline(path) for path in paths]
-        unfinished = [f"unfinished: {run.result.output}" for run in runs if not run.result.finished]
-        with matplotlib.rc_context(SETTINGS):
-            figure = time_to_target_figure([run for run in runs if run.result.finished], target)
-            return _with_warnings(figure, unfinished)
-    if len(paths) != 1 or (kind or "map") not in _OF_A_RUN:
-        wanted = "one run" if kind in _OF_A_RUN else "the folder of a tuning study"
-        known = kind in (*_OF_A_RUN, "tuning")
-        raise PgraspError(
-            f"a {kind} plot takes {wanted}" if known else f"no plot {kind!r} of these"
-        )
-    return plot_run(load_run(paths[0]), kind or "map")
+    if kind not in (None, *_KINDS):
+        raise PgraspError(f"kind must be one of {', '.join(_KINDS)}, not {kind!r}")
+    if target is not None and not (isinstance(target, Real) and 0 <= float(target) < math.inf):
+        raise PgraspError(f"target must be a number, 0 or more, not {target!r}")
+    if len(sources) == 1 and isinstance(sources[0], list | tuple):
+        return plot(*sources[0], kind=kind, target=target)
+    given = [source if isinstance(source, Run) else path_of(source) for source in sources]
+    if not given:
+        raise PgraspError("a plot needs a run, several runs or the folder of a study")
+    if len(given) == 1 and isinstance(given[0], Path) and given[0].is_dir():
+        return _plot_study(given[0], kind, target)
+    if kind is None:
+        kind = "map" if len(given) == 1 and target is None else "time-to-target"
+    if kind == "time-to-target":
+        return _plot_runs([_outline(source) for source in given], target)
+    if kind == "tuning":
+        raise PgraspError("a tuning plot takes the folder of a tuning study")
+    if len(given) > 1:
+        raise PgraspError(f"a {kind} plot takes one run")
+    return plot_run(as_run(given[0]), kind)
 
 
 def plot_run(run: Run, kind: str) -> Figure:
@@ -62,6 +67,17 @@ def image_bytes(figure: Figure, format: str) -> bytes:
     with warnings.catch_warnings(action="ignore"):
         figure.savefig(stream, format=format)
     return stream.getvalue()
+
+
+def _outline(run: Run | Path) -> Outline:
+    return load_outline(run) if isinstance(run, Path) else outline_of(run)
+
+
+def _plot_runs(runs: list[Outline], target: float | None) -> Figure:
+    unfinished = [f"unfinished: {run.result.output}" for run in runs if not run.result.finished]
+    with matplotlib.rc_context(SETTINGS):
+        figure = time_to_target_figure([run for run in runs if run.result.finished], target)
+        return _with_warnings(figure, unfinished)
 
 
 def _plot_study(folder: Path, kind: str | None, target: float | None) -> Figure:

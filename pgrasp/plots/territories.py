@@ -11,17 +11,21 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path as Outline
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from pgrasp.geometry.shapes import drawn_flat, shapes_of
+from pgrasp.geometry.shapes import shapes_of
 from pgrasp.model.arrays import Array, Floats
 from pgrasp.model.errors import PgraspError
-from pgrasp.model.result import Run
+from pgrasp.model.result import Result, Run
 from pgrasp.model.wording import length
-from pgrasp.plots.style import company_colours, new_figure, shortened
+from pgrasp.plots.colours import company_colours
+from pgrasp.plots.flat import flat_map
+from pgrasp.plots.style import new_figure, plain_number, shortened
 
 Window = tuple[float, float, float, float]  # west, south, east, north
 _PANEL_INCHES = 5.5
-_MOST_IN_LEGEND = 40
+_MOST_IN_LEGEND = 100
+_LEGEND_ROW_INCHES, _LETTER_INCHES = 0.23, 0.09
 _Style = dict[str, Any]
 _SPLIT: _Style = {"marker": ".", "color": "black", "linestyle": "", "markeredgewidth": 0}
 _WITNESS: _Style = {"marker": "o", "color": "black", "linestyle": "", "markerfacecolor": "none"}
@@ -43,7 +47,14 @@ def map_figure(run: Run) -> Figure:
     bands = math.ceil(instance.n_products / columns)
     west, south, east, north = drawing.whole
     heights = [float(np.clip((north - south) / (east - west), 0.5, 1.5)), 0.7][: len(windows)]
-    figure = new_figure(_PANEL_INCHES * columns + 2.4, _PANEL_INCHES * bands * sum(heights) + 0.8)
+    height = _PANEL_INCHES * bands * sum(heights) + 0.8
+    handles, labels = drawing.legend()
+    legend_columns = math.ceil(len(labels) * _LEGEND_ROW_INCHES / (height - 0.8))
+    legend_width = sum(
+        0.8 + _LETTER_INCHES * max(map(len, column))
+        for column in np.array_split(labels, legend_columns)
+    )
+    figure = new_figure(_PANEL_INCHES * columns + legend_width, height)
     grid = figure.add_gridspec(bands * len(windows), columns, height_ratios=heights * bands)
     for product, name in enumerate(instance.products):
         band, column = divmod(product, columns)
@@ -54,10 +65,19 @@ def map_figure(run: Run) -> Figure:
             if not zoom and len(windows) > 1:
                 left, low, right, high = windows[1]
                 axes.add_patch(Rectangle((left, low), right - left, high - low, fill=False))
-    figure.legend(*drawing.legend(), loc="outside right center", frameon=False)
-    dispersion = length(result.dispersion or 0.0, result.unit)
-    figure.suptitle(f"{shortened(instance.name)}: dispersion {dispersion}, {result.status}")
+    figure.legend(handles, labels, loc="outside right center", ncols=legend_columns, frameon=False)
+    figure.suptitle(f"{shortened(instance.name)}: {_verdict(result)}")
     return figure
+
+
+def _verdict(result: Result) -> str:
+    """What is proven is the dispersion, and not the whole plan."""
+    if not result.feasible:
+        return "NOT a feasible plan"
+    text = f"dispersion {length(result.dispersion or 0.0, result.unit)}"
+    if result.status == "optimal":
+        text += ", the largest possible"
+    return f"{text}, for widened limits" if result.relaxed else text
 
 
 class _Drawing:
@@ -69,8 +89,8 @@ class _Drawing:
             raise PgraspError(f"{result.output or 'the run'}: there is no map, because {lack}")
         self._companies, self._plan = instance.companies, result.plan
         self._colours = np.array(company_colours(instance.n_companies))
-        shapes = drawn_flat(geometry)
-        self._shapes = shapes
+        self._flat = flat_map(geometry)
+        self._shapes = shapes = self._flat.shapes
         self._anchors = shapely.get_coordinates(shapely.point_on_surface(shapes))
         self.whole = _padded(shapely.total_bounds(shapes), 0.02)
         self._is_polygon = shapely.get_dimensions(shapes) == 2
@@ -79,8 +99,11 @@ class _Drawing:
         ]
         index = {name: area for area, name in enumerate(instance.ids)}
         self._witness = [index[name] for name in result.witness]
-        self._closest = [index[name] for name in result.closest_pair]
-        self._split = np.flatnonzero((self._plan != self._plan[:, :1]).any(axis=1))
+        # One of many touching pairs tells nothing, and neither does a mark on most areas.
+        is_one_of_many = (result.touching_pairs or 0) > 1
+        self._closest = [] if is_one_of_many else [index[name] for name in result.closest_pair]
+        split = np.flatnonzero((self._plan != self._plan[:, :1]).any(axis=1))
+        self._split = split if 2 * len(split) <= instance.n_areas else split[:0]
 
     def close_up(self) -> Window | None:
         """Around the witness, or the closest pair, if they take up little of the map."""
@@ -116,6 +139,19 @@ class _Drawing:
         axes.set(xlim=window[0::2], ylim=window[1::2], aspect="equal")
         axes.set(xticks=[], yticks=[])
         axes.spines[:].set(visible=True, color="#c8ced4")
+        axes.add_artist(self._scale_bar(axes, window))
+
+    def _scale_bar(self, axes: Axes, window: Window) -> AnchoredSizeBar:
+        west, south, east, north = window
+        scale, unit = self._flat.scale_at((west + east) / 2, (south + north) / 2), self._flat.unit
+        most = scale * (east - west) / 5
+        decade = 10.0 ** math.floor(math.log10(most))
+        size = max(factor * decade for factor in (0.5, 1, 2, 5) if factor * decade <= most)
+        is_long = unit == "m" and size >= 1000
+        text = f"{plain_number(size / 1000)} km" if is_long else f"{plain_number(size)} {unit}"
+        bar = AnchoredSizeBar(axes.transData, size / scale, text.strip(), "lower left", 0.3, sep=3)
+        bar.patch.set(alpha=0.8, linewidth=0)
+        return bar
 
     def _share(self, window: Window) -> float:
         return (window[2] - window[0]) / (self.whole[2] - self.whole[0])
@@ -126,6 +162,9 @@ class _Drawing:
             Patch(color=colour) for colour in self._colours[: len(shown)]
         ]
         labels = list(map(shortened, shown))
+        if left_out := len(self._companies) - len(shown):
+            handles.append(Patch(color="white"))
+            labels.append(f"and {left_out:,} more")
         for areas, style, size, label in (
             (self._split, _SPLIT, 8, "split area"),
             (self._closest, _CLOSEST, 9, "closest pair"),

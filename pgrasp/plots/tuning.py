@@ -25,7 +25,8 @@ def tuning_figure(results: Results) -> Figure:
             twin.spines["right"].set_visible(True)
             sides = (axes, "C0", "o-", "mean infeasibility"), (twin, "C1", "s--", "mean gap (%)")
             for index, (side, colour, style, label) in enumerate(sides):
-                side.plot(list(settings), [point[index] for point in points], style, color=colour)
+                values = [point[index] for point in points]
+                side.plot(list(settings), values, style, color=colour, clip_on=False)
                 side.set_ylabel(label, color=colour)
-                side.set_ylim(bottom=0)
+                side.set_ylim(0, 1.08 * side.dataLim.ymax if side.dataLim.ymax > 0 else 1)
     return figure

@@ -1,1 +1,1 @@
-"""Results in words: the summary, the audit and the HTML page."""
+"""Results as HTML pages: the agency's report, and a pack for each company."""

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pgrasp.geometry.shapes import Shapes, drawn_flat
+from pgrasp.geometry.shapes import Shapes
 from pgrasp.model.arrays import Array
+from pgrasp.plots.flat import flat_map
 from pgrasp.report.packing import packed, packed_steps
 
 _GRID = 2**20
@@ -16,7 +17,8 @@ _MOST_VERTICES = 2_000_000
 
 def outlines(geometry: Shapes) -> dict[str, Any]:
     """Neighbours share their vertices, and so still share them after rounding."""
-    shapes = drawn_flat(geometry)
+    flat = flat_map(geometry)
+    shapes = flat.shapes
     west, south, east, north = shapely.total_bounds(shapes)
     step = (max(east - west, north - south) or 1.0) / _GRID
     anchors = shapely.get_coordinates(shapely.point_on_surface(shapes))
@@ -37,6 +39,9 @@ def outlines(geometry: Shapes) -> dict[str, Any]:
         "vertices": on_grid(shapely.get_coordinates(rings)),
         "ringEnds": packed(shapely.get_num_coordinates(rings).cumsum(), "i4"),
         "firstRings": packed(np.searchsorted(owners[polygon], np.arange(len(shapes) + 1)), "i4"),
+        "probes": on_grid(flat.probes),
+        "stepLengths": (step * flat.scales).tolist(),
+        "unit": flat.unit,
         "isDotted": bool(as_dots),
     }
 

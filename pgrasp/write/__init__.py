@@ -1,1 +1,1 @@
-"""Plans and instances as tables and map layers."""
+"""Plans, instances and what a run found, as tables, workbooks and map layers."""

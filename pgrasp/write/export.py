@@ -1,11 +1,7 @@
-"""A plan, or an instance, in the formats that spreadsheets and a GIS open."""
+"""A run, a plan or an instance, in the formats that spreadsheets and a GIS open."""
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from pgrasp.checker.changes import turnovers
 from pgrasp.checker.check import checked_plan
@@ -13,11 +9,41 @@ from pgrasp.geometry.shapes import Shapes, shapes_of
 from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import PgraspError, naming
 from pgrasp.model.instance import Instance
+from pgrasp.model.result import Run
+from pgrasp.store.sources import RunSource, as_path, as_run
 from pgrasp.system import files
-from pgrasp.write.tables import Columns, unused_name, write_csv, write_xlsx
+from pgrasp.write import sheets
+from pgrasp.write.books import agency_book
+from pgrasp.write.digest import Digest, digest_of, plan_of
+from pgrasp.write.tables import texts, with_plain_dates, write_csv
+from pgrasp.write.workbook import Sheet, write_workbook
 
 _TABLES = (".csv", ".xlsx")
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON"}
+_SETTINGS = ".toml"
+
+
+def export_run(
+    run: RunSource,
+    path: str | os.PathLike[str],
+    *,
+    title: str | None = None,
+    region_column: str | None = None,
+    overwrite: bool = False,
+    crs: str | None = None,
+) -> None:
+    """Writes a run's plan as `export_plan` does, or its settings as .toml.
+
+    A workbook also gets a first sheet with the result, and each company's amounts.
+    """
+    run, path = as_run(run, trace=False), as_path(path)
+    _refuse_other_suffixes(path, (*_TABLES, *_DRIVERS, _SETTINGS))
+    if path.suffix.lower() == _SETTINGS:
+        _write_settings(run, path, overwrite)
+    elif path.suffix.lower() == ".xlsx":
+        _write(run.instance, agency_book(digest_of(run, title, region_column)), path, overwrite)
+    else:
+        export_plan(run.instance, plan_of(run), path, overwrite=overwrite, crs=crs)
 
 
 def export_plan(
@@ -32,28 +58,27 @@ def export_plan(
 
     `crs` names the coordinate reference system of an instance that has none.
     """
+    if not isinstance(instance, Instance):
+        raise PgraspError(
+            f"export_plan takes an Instance, not {type(instance).__name__}; export_run takes a run"
+        )
     owner = checked_plan(instance, plan)
-    columns = _plan_columns(instance, owner)
-    if previous := instance.previous:
-        before = np.array([*previous.companies, ""], object)[previous.owner]
-        for product, names in zip(instance.products, before.T, strict=True):
-            columns[unused_name(f"{product} before", columns)] = names
-        columns[unused_name("changes", columns)] = previous.changed(owner).sum(axis=1)
-    for name, values in instance.columns.items():
-        if not (name.casefold() == "id" and tuple(values) == instance.ids):
-            columns[unused_name(name, columns)] = values
-    extras = {"changes": turnovers(instance, owner), "widened limits": instance.relaxed}
-    sheets = {name: _of_records(records) for name, records in extras.items() if records}
-    _write(instance, {"plan": columns} | sheets, Path(path), overwrite, crs)
+    book = {"plan": sheets.plan_sheet(instance, owner)}
+    if instance.previous:
+        book["changes"] = sheets.turnover_sheet(turnovers(instance, owner))
+    if instance.relaxed:
+        book["widened limits"] = sheets.widened_sheet(instance.relaxed)
+    _write(instance, book, as_path(path), overwrite, crs)
 
 
 def write_assignment(instance: Instance, plan: Ints, path: Path, crs: str | None) -> None:
     """The plan alone: CSV unless the name asks for another format."""
+    sheet = sheets.assignment_sheet(instance, checked_plan(instance, plan))
     if path.suffix.lower() in (".xlsx", *_DRIVERS):
-        _write(instance, {"plan": _plan_columns(instance, plan)}, path, True, crs)
+        _write(instance, {"plan": sheet}, path, True, crs)
     else:
         with files.replacing(path) as draft:
-            write_csv(_plan_columns(instance, plan), draft)
+            write_csv(sheet.columns, draft)
 
 
 def write_changes(instance: Instance, plan: Ints, path: Path, overwrite: bool) -> None:
@@ -61,17 +86,24 @@ def write_changes(instance: Instance, plan: Ints, path: Path, overwrite: bool) -
         raise PgraspError(
             f"{path}: needs a run with --previous, and a name ending in .csv or .xlsx"
         )
-    _write(instance, {"changes": _of_records(turnovers(instance, plan))}, path, overwrite)
+    _write(instance, {"changes": sheets.turnover_sheet(turnovers(instance, plan))}, path, overwrite)
+
+
+def write_amounts(digest: Digest, path: Path, overwrite: bool) -> None:
+    _refuse_other_suffixes(path, _TABLES)
+    sheet = sheets.amounts_sheet(digest.all_statements)
+    _write(digest.instance, {"amounts": sheet}, path, overwrite)
 
 
 def write_units(instance: Instance, path: Path, overwrite: bool) -> None:
-    _write(instance, {"units": instance.columns}, path, overwrite)
+    columns = {name: with_plain_dates(values) for name, values in instance.columns.items()}
+    _write(instance, {"units": Sheet(columns)}, path, overwrite)
 
 
 def write_shares(instance: Instance, path: Path, overwrite: bool) -> None:
     shares = dict(zip(instance.products, instance.shares.T, strict=True))
-    columns = {"company": np.array(instance.companies, object), **shares}
-    _write(instance, {"shares": columns}, path, overwrite)
+    columns = {"company": texts(instance.companies), **shares}
+    _write(instance, {"shares": Sheet(columns)}, path, overwrite)
 
 
 def refuse_without_place(instance: Instance, path: Path, crs: str | None) -> None:
@@ -81,42 +113,39 @@ def refuse_without_place(instance: Instance, path: Path, crs: str | None) -> Non
             _placed(instance, path, crs)
 
 
-def _plan_columns(instance: Instance, plan: Ints) -> Columns:
-    owners = np.array(instance.companies, object)[checked_plan(instance, plan)]
-    columns = {"id": np.array(instance.ids, object)}
-    for product, names in zip(instance.products, owners.T, strict=True):
-        columns[unused_name(product, columns)] = names
-    return columns
+def _write_settings(run: Run, path: Path, overwrite: bool) -> None:
+    from pgrasp.write.settings import settings_text
+
+    files.refuse_to_replace(path, overwrite)
+    with files.replacing(path) as draft, naming(path):
+        draft.write_text(settings_text(run, path.parent), "utf-8")
 
 
-def _of_records(records: Sequence[Any]) -> Columns:
-    return {
-        name: np.array(values, object if isinstance(values[0], str) else None)
-        for name, values in zip(records[0]._fields, zip(*records, strict=True), strict=True)
-    }
+def _refuse_other_suffixes(path: Path, suffixes: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise PgraspError(f"{path}: the name must end in {', '.join(suffixes)}")
 
 
 def _write(
     instance: Instance,
-    sheets: dict[str, Columns],
+    book: dict[str, Sheet],
     path: Path,
     overwrite: bool,
     crs: str | None = None,
 ) -> None:
     """Only a workbook takes more than the first sheet."""
-    suffix, (name, columns) = path.suffix.lower(), next(iter(sheets.items()))
-    if suffix not in (*_TABLES, *_DRIVERS):
-        raise PgraspError(f"{path}: the name must end in {', '.join([*_TABLES, *_DRIVERS])}")
+    suffix, (name, sheet) = path.suffix.lower(), next(iter(book.items()))
+    _refuse_other_suffixes(path, (*_TABLES, *_DRIVERS))
     files.refuse_to_replace(path, overwrite)
     with files.replacing(path) as draft, naming(path):
         if suffix == ".csv":
-            write_csv(columns, draft)
+            write_csv(sheet.columns, draft)
         elif suffix == ".xlsx":
-            write_xlsx(sheets, draft)
+            write_workbook(book, draft)
         else:
             from pgrasp.write.layers import write_layer
 
-            write_layer(columns, _placed(instance, path, crs), draft, _DRIVERS[suffix], name)
+            write_layer(sheet.columns, _placed(instance, path, crs), draft, _DRIVERS[suffix], name)
 
 
 def _placed(instance: Instance, path: Path, crs: str | None) -> Shapes:

@@ -1,24 +1,71 @@
-"""Columns as CSV or xlsx, with the user's text kept as text."""
+"""Columns of a table, and their CSV, with the user's text kept as text."""
 
 import csv
 import io
 import math
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pgrasp.model.arrays import Array
-from pgrasp.model.errors import PgraspError
 from pgrasp.model.formulas import as_plain_text
 
 Columns = dict[str, Array]
+Cell = str | float | date | None
 
 
-def unused_name(name: str, columns: Columns) -> str:
-    """`name`, with a number if a column has it already in any letter case."""
-    taken = {column.casefold() for column in columns}
+def unused_name(name: str, names: Iterable[str]) -> str:
+    """`name`, with a number if it is among `names` already in any letter case."""
+    taken = {other.casefold() for other in names}
     candidates = (f"{name}_{number}" if number > 1 else name for number in count(1))
     return next(candidate for candidate in candidates if candidate.casefold() not in taken)
+
+
+def add_column(columns: Columns, name: str, values: Array) -> str:
+    """Returns the name that it got."""
+    name = unused_name(name, columns)
+    columns[name] = values
+    return name
+
+
+def texts(names: Sequence[str]) -> Array:
+    return np.array(names, object)
+
+
+def of_rows(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:
+    columns: Columns = {}
+    for at, title in enumerate(titles):
+        cells = [row[at] for row in rows]
+        is_text = any(isinstance(cell, str) for cell in cells)
+        add_column(columns, title, texts(cells) if is_text else np.array(cells))
+    return columns
+
+
+def of_records(records: Sequence[Any]) -> Columns:
+    """From named tuples."""
+    return of_rows(records[0]._fields, records)
+
+
+def with_plain_dates(values: Array) -> Array:
+    """Dates in days if none has a time of day, and else in milliseconds, as formats hold them."""
+    if values.dtype.kind != "M":
+        return values
+    days = values.astype("datetime64[D]")
+    return days if np.array_equal(days, values, equal_nan=True) else values.astype("datetime64[ms]")
+
+
+def cell_text(value: Cell) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "milliseconds").removesuffix(".000")
+    if isinstance(value, date):
+        return value.isoformat()
+    return "" if value is None or math.isnan(value) else repr(value).removesuffix(".0")
 
 
 def csv_text(rows: list[list[str]]) -> str:
@@ -30,37 +77,3 @@ def csv_text(rows: list[list[str]]) -> str:
 def write_csv(columns: Columns, path: Path) -> None:
     cells = [[name, *map(cell_text, values.tolist())] for name, values in columns.items()]
     path.write_text(csv_text([list(row) for row in zip(*cells, strict=True)]), "utf-8", newline="")
-
-
-def write_xlsx(sheets: dict[str, Columns], path: Path) -> None:
-    import xlsxwriter
-
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        for title, columns in sheets.items():
-            _write_sheet(book, title, columns)
-    path.write_bytes(stream.getvalue())
-
-
-def _write_sheet(book: Any, title: str, columns: Columns) -> None:
-    sheet = book.add_worksheet(title)
-    bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-    sheet.freeze_panes(1, 1)
-    for column, (name, values) in enumerate(columns.items()):
-        failures = sheet.write_string(0, column, name, bold)
-        # A spreadsheet keeps only 15 digits of a number.
-        is_long = values.dtype.kind in "iu" and max(map(abs, values.tolist())) >= 10**15
-        for row, value in enumerate(values.tolist(), 1):
-            if isinstance(value, str) or is_long:
-                failures |= sheet.write_string(row, column, str(value), text)
-            elif math.isfinite(value):
-                failures |= sheet.write_number(row, column, value)
-        if failures:
-            raise PgraspError(f"the column {name!r} does not fit into a worksheet; use CSV")
-    sheet.autofit()
-
-
-def cell_text(value: str | float) -> str:
-    if isinstance(value, str):
-        return value
-    return "" if math.isnan(value) else repr(value).removesuffix(".0")

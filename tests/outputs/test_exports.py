@@ -1,6 +1,9 @@
-"""Exports, plots and the report."""
+"""Tables, layers and the agency's workbook."""
 
 import csv
+import datetime
+import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,88 +11,149 @@ import openpyxl
 import pyogrio.raw
 import pytest
 import shapely
-from matplotlib.colors import to_hex
-from support.instances import write_map, write_rows
+from support.grids import COMPANIES, IDS, MARKET, PRODUCTS
+from support.instances import random_instance
+from support.workbooks import records
 
 import pgrasp
-from pgrasp.plots.style import company_colours
-
-NAMES = ["=1+1", "<script>alert(1)</script>", "'=1+1", r"@_$\frac$"]
+from pgrasp.write.export import write_assignment
 
 
-@pytest.fixture
-def hostile_run(cli):
-    squares = [
-        shapely.box(x, y, x + 900, y + 900)
-        for x in range(500_000, 508_000, 1000)
-        for y in range(5_600_000, 5_605_000, 1000)
-    ]
-    ids = ["01139", "-2+3", *(f"a{area}" for area in range(38))]
-    columns = {
-        "PLZ": ids,
-        "households": [10] * 40,
-        "note": ["=cmd()"] * 40,
-        "Other": list(range(40)),
-    }
-    write_map("map.gpkg", squares, **columns)
-    write_rows(
-        "shares.csv", [["company", "+cool", "other"]] + [[name, 0.25, 0.25] for name in NAMES]
-    )
-    assert (
-        cli("solve map.gpkg --shares shares.csv --output run.h5 --assignment short.csv").status == 0
-    )
-    return pgrasp.load_run("run.h5")
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx", "plan.gpkg", "plan.geojson"])
+def test_every_export_reads_back_as_the_same_plan(cli, run, job, name):
+    for stored in (run, job):
+        assert cli(f"export --output {name} --overwrite", stored.result.output).status == 0
+        assert np.array_equal(pgrasp.read_plan(name, stored.instance), stored.result.plan)
+    write_assignment(run.instance, run.result.plan, Path(name), None)
+    assert np.array_equal(pgrasp.read_plan(name, run.instance), run.result.plan)
 
 
-@pytest.mark.parametrize(
-    "name", ["short.csv", "plan.csv", "plan.xlsx", "plan.gpkg", "plan.geojson"]
-)
-def test_every_export_reads_back_as_the_same_plan(cli, hostile_run, name):
-    assert name == "short.csv" or cli(f"export run.h5 --output {name}").status == 0
-    assert cli(f"check map.gpkg --shares shares.csv --assignment {name}").status == 0
-    assert np.array_equal(pgrasp.read_plan(name, hostile_run.instance), hostile_run.result.plan)
-
-
-def test_text_stays_text_in_spreadsheets(cli, hostile_run):
-    cli("export run.h5 --output plan.csv --output plan.xlsx")
-    with Path("plan.csv").open() as stream:
+def test_text_stays_text_in_spreadsheets(cli, run):
+    options = "--output plan.csv --output plan.xlsx --amounts amounts.csv --title =1+2"
+    cli(f"export {options}", run.result.output)
+    with Path("plan.csv").open(encoding="utf-8") as stream:
         assert not [cell for row in csv.reader(stream) for cell in row if cell[0] in "=+-@"]
-    sheet = openpyxl.load_workbook("plan.xlsx").active
-    assert {cell.data_type for row in sheet for cell in row} == {"s", "n"}
-    assert {cell.value for cell in sheet["B"]} == {"+cool", *NAMES}
-    assert sheet["A2"].value == "01139"
+    with Path("amounts.csv").open(encoding="utf-8") as stream:
+        assert list(csv.reader(stream))[1][:3] == ["'=1+1", "cold", "households"]
+    book = openpyxl.load_workbook("plan.xlsx")
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    assert {cell.value for cell in book["plan"]["C"]} == {"+lamps", *COMPANIES}
+    assert [cell.value for cell in book["plan"]["A"]][1:] == IDS
+    assert book["summary"]["A1"].value == "=1+2"
 
 
 @pytest.mark.parametrize("name", ["plan.gpkg", "plan.geojson"])
-def test_a_map_export_keeps_the_users_columns_shapes_and_crs(cli, hostile_run, name):
-    cli(f"export run.h5 --output {name}")
-    meta, _, wkb, fields = pyogrio.raw.read(name)
+def test_a_map_export_keeps_the_users_columns_shapes_and_crs(cli, run, name):
+    cli(f"export --output {name}", run.result.output)
+    meta, _, wkb, values = pyogrio.raw.read(name)
+    fields = dict(zip(meta["fields"], values, strict=True))
     assert meta["crs"] == "EPSG:25832"
-    assert meta["fields"].tolist() == [
-        "id",
-        "+cool",
-        "other",
-        "PLZ",
-        "households",
-        "note",
-        "Other_2",
+    assert list(fields) == [
+        "id", "cold", "+lamps", "cold before", "+lamps before", "changes",
+        "households", "town", "quality", "COLD_2",
+    ]  # fmt: skip
+    assert (set(fields["cold"]), list(fields["id"])) == (set(COMPANIES), IDS)
+    assert fields["COLD_2"].tolist() == list(range(80))
+    assert shapely.equals(shapely.from_wkb(wkb), run.instance.distances.shapes).all()
+    assert "already exists" in cli(f"export --output {name}", run.result.output).err
+
+
+def test_the_workbook_opens_on_the_result_and_each_companys_amounts(job):
+    warned = replace(job, instance=replace(job.instance, warnings=("Other weights.",)))
+    pgrasp.export_run(warned, "plan.xlsx", region_column="state")
+    book, plan = openpyxl.load_workbook("plan.xlsx"), job.result.plan
+    assert book.sheetnames == ["summary", "plan", "changes", "amounts", "regions"]
+    top = [row[:2] for row in book.active.iter_rows(3, 12, values_only=True)]
+    assert top[0] == ("Warning", "Other weights.")
+    assert dict(top)["Is the plan valid?"].startswith("Yes")
+    assert "by 5%" in dict(top)["Limits"]
+    rows = records(book.active)
+    assert [(row["company"], row["product"]) for row in rows] == [
+        (company, product) for company in MARKET for product in PRODUCTS
     ]
-    assert (set(fields[1]), fields[3][0], fields[6][39]) == (set(NAMES), "01139", 39)
-    assert shapely.equals(shapely.from_wkb(wkb), hostile_run.instance.distances.shapes).all()
-    assert "already exists" in cli(f"export run.h5 --output {name}").err
+    x, y = shapely.get_coordinates(shapely.centroid(job.instance.distances.shapes)).T
+    way = np.minimum(np.hypot(x - 501e3, y - 5599e3), np.hypot(x - 508e3, y - 5594e3))
+    tonnes, cost = job.instance.columns["tonnes"], job.instance.columns["cost"]
+    lamps, mine = rows[4], plan[:, 1] == 1
+    each = {"weight": tonnes, "areas": np.ones(80), "haul": tonnes * way, "cost": cost}
+    for name, amounts in each.items():
+        actual, due = amounts[mine].sum(), 0.25 * amounts.sum()
+        found = [lamps[f"{name}{suffix}"] for suffix in ("", " due", " off by")]
+        assert found == pytest.approx([actual, due, actual / due - 1])
+    assert lamps["upper limit"] == pytest.approx(1.05 * 0.25 * tonnes.sum())
+    assert [row["lamps haul"] for row in records(book["plan"])] == pytest.approx(tonnes * way)
+    hauls = [row for row in records(book["amounts"]) if row["measure"] == "haul"]
+    assert hauls[4]["difference"] == pytest.approx(lamps["haul"] - lamps["haul due"])
+    assert sum(row["share in the region"] for row in records(book["regions"])) == pytest.approx(6)
 
 
-def test_the_map_shows_the_plan(hostile_run):
-    figure, plan = pgrasp.plot("run.h5"), hostile_run.result.plan
-    for product, axes in enumerate(figure.axes):
-        drawn = [to_hex(colour) for colour in axes.collections[0].get_facecolor()]
-        assert drawn == [company_colours(4)[company] for company in plan[:, product]]
-        assert [len(line.get_xdata()) for line in axes.lines] == [hostile_run.result.splits, 5, 2]
-    assert [text.get_text() for text in figure.legends[0].texts][:4] == NAMES
-    assert len(set(company_colours(60))) == 60
+def test_every_sheet_has_a_filter_number_formats_and_room(job):
+    pgrasp.export_run(job, "plan.xlsx")
+    for sheet in openpyxl.load_workbook("plan.xlsx"):
+        widths = {
+            column: size.width
+            for size in sheet.column_dimensions.values()
+            for column in range(size.min, size.max + 1)
+        }
+        for cell in (cell for row in sheet[sheet.auto_filter.ref] for cell in row):
+            if cell.value is not None:
+                is_text = isinstance(cell.value, str)
+                assert len(cell.value if is_text else f"{cell.value:,.2f}") < widths[cell.column]
+                assert is_text or cell.number_format != "General"
 
 
-@pytest.mark.parametrize("kind", ["map", "convergence", "load", "time-to-target"])
-def test_each_plot_of_a_run_is_written(cli, hostile_run, kind):
-    assert cli(f"plot run.h5 --kind {kind}").status == 0
-    assert Path(f"run-{kind}.png").read_bytes().startswith(b"\x89PNG")
+def test_dates_stay_dates(run):
+    days = np.array(["2026-03-01", "NaT", "1850-01-01", *["2026-12-31"] * 77], "datetime64[s]")
+    columns = {"since": days, "seen": (days + 3_723).astype("datetime64[ns]")}
+    dated = replace(run, instance=replace(run.instance, columns=columns))
+    for name in ("plan.csv", "plan.xlsx", "plan.gpkg"):
+        pgrasp.export_run(dated, name)
+    lines = Path("plan.csv").read_text("utf-8").splitlines()
+    assert lines[1].endswith(",2026-03-01,2026-03-01 01:02:03")
+    assert lines[2].endswith(",,")
+    rows = records(openpyxl.load_workbook("plan.xlsx")["plan"])
+    assert [row["since"] for row in rows[:3]] == [datetime.datetime(2026, 3, 1), None, "1850-01-01"]
+    assert rows[0]["seen"] == datetime.datetime(2026, 3, 1, 1, 2, 3)
+    meta, _, _, fields = pyogrio.raw.read("plan.gpkg")
+    assert meta["dtypes"][-2:].tolist() == ["datetime64[D]", "datetime64[ms]"]
+    assert np.array_equal(fields[-2], days, equal_nan=True)
+    assert "<td>2026-03-01</td>" in pgrasp.html_report(
+        dated, company=COMPANIES[0], region_column="since"
+    )
+
+
+def test_the_settings_of_a_run_are_exported(cli, job):
+    assert cli("export --output job.toml", job.result.output).status == 0
+    settings = tomllib.loads(Path("job.toml").read_text("utf-8"))
+    assert Path(settings["plants"]).samefile(job.result.output.with_name("plants.csv"))
+
+
+def test_a_plan_that_is_not_what_the_run_says_gets_no_workbook(job):
+    forged = replace(job, result=replace(job.result, plan=np.zeros_like(job.result.plan)))
+    with pytest.raises(pgrasp.PgraspError, match="does not have the stored result"):
+        pgrasp.export_run(forged, "plan.xlsx")
+
+
+TAKING_A_RUN = {
+    "plot": lambda run: pgrasp.plot(run, kind="load"),
+    "plot of several": lambda run: pgrasp.plot(run, run),
+    "html_report": lambda run: pgrasp.html_report(run, company="Acme"),
+    "export_run": lambda run: pgrasp.export_run(run, "plan.csv", overwrite=True) or True,
+    "export_packs": lambda run: pgrasp.export_packs(run, "packs", overwrite=True),
+}
+
+
+@pytest.mark.parametrize("call", TAKING_A_RUN.values(), ids=TAKING_A_RUN)
+def test_whatever_takes_a_run_takes_its_path_and_refuses_the_rest(job, call):
+    for given in (job, job.result, str(job.result.output)):
+        assert call(given)
+    for given in (
+        None,
+        7,
+        "absent.h5",
+        "a\0b",
+        random_instance(0),
+        replace(job.result, output=None),
+    ):
+        with pytest.raises(pgrasp.PgraspError):
+            call(given)

@@ -1,37 +1,29 @@
-// What the map shows for a choice of product, company and layers: colours, marks and their key.
+// The layers, and the colours that a view gives to the areas, with their key.
 
 const FADED = "#e4e7ea";
-const MOST_MARKS = 2_000; // more would hide the map, which shows them by colour anyway
+const SEVERAL = "#7d8794";
+const EVERY = "#232b36";
 const FEWER_TO_MORE = ["#8c510a", "#e6e6df", "#01665e"];
 const EVEN_TO_UNEVEN = ["#e6e6df", "#9e9ac8", "#3f007d"];
 
 /** A layer that `selects` areas fades the others, and narrows the table. */
 function layersOf(plan) {
   const layers = [
-    { name: "splits", title: "Split areas", sign: "●", offered: plan.products.length > 1,
+    { name: "splits", title: "Split areas", sign: "●", offered: plan.products.length > 1 && plan.own === NOBODY,
       selects: (area) => plan.isSplit(area) },
     { name: "changes", title: "Changes", sign: "▲", offered: plan.before,
-      selects: (area, { product }) => plan.hasChanged(area, product),
-      concerns: (area, { product, company }) => plan.former(area, product) === company },
+      selects: (area, product) => plan.hasChanged(area, product),
+      concerns: (area, product, company) => plan.former(area, product) === company },
     { name: "rules", title: "Pins and bars", offered: plan.rules, key: "■ pin, ✖ bar",
-      selects: (area, { product }) => plan.rulesFor(area, product).length > 0,
-      concerns: (area, { product, company }) => plan.rulesFor(area, product).some((rule) => rule.company === company),
-      signOf: (area, { product }) => (plan.rulesFor(area, product).some((rule) => rule.isPin) ? "■" : "✖") },
+      selects: (area, product) => plan.rulesFor(area, product).length > 0,
+      concerns: (area, product, company) => plan.rulesFor(area, product).some((rule) => rule.company === company),
+      signOf: (area, products) =>
+        (products.some((product) => plan.rulesFor(area, product).some((rule) => rule.isPin)) ? "■" : "✖") },
     { name: "closest", title: "Closest pair", sign: "◇", offered: plan.closest.length, areas: plan.closest },
     { name: "witness", title: "Proof's witness", sign: "○", offered: plan.witness.length, areas: plan.witness },
     { name: "balance", title: "More or less than the share", offered: plan.local },
   ];
   return layers.filter((layer) => layer.offered);
-}
-
-/** The areas that a view is about. A layer may add some that `concern` a company, such as its losses. */
-function areasInFocus(plan, state) {
-  const { product, company, query, layers } = state;
-  const selecting = layers.filter((layer) => layer.selects);
-  const isOwn = (area) => plan.owner(area, product) === company || layers.some((layer) => layer.concerns?.(area, state));
-  return (query.trim() ? plan.search(query) : plan.areas).filter((area) =>
-    (company === NOBODY || isOwn(area)) &&
-    (!selecting.length || selecting.some((layer) => layer.selects(area, state))));
 }
 
 function channels(colour) {
@@ -42,35 +34,57 @@ function pixel([red, green, blue]) {
   return 0xff000000 | (blue << 16) | (green << 8) | red;
 }
 
-function coloursFor(plan, state, focus) {
-  const colours = new Uint32Array(plan.ids.length);
-  if (state.layers.some((layer) => layer.name === "balance")) {
-    const { ramp, position } = balanceOf(plan, state);
+function cssColour(value) {
+  return `rgb(${value & 255} ${(value >> 8) & 255} ${(value >> 16) & 255})`;
+}
+
+/** A pixel for each area, of which only `areas` get a colour. */
+function coloursFor(view, areas) {
+  const colours = new Uint32Array(view.plan.ids.length);
+  if (view.hasLayer("balance")) {
+    const { ramp, position } = balanceOf(view);
     const [low, middle, high] = ramp.map(channels);
     return colours.map((_, area) => {
       const at = Math.min(Math.max(position(area), -1), 1);
       return pixel(middle.map((value, channel) => value + Math.abs(at) * ((at < 0 ? low : high)[channel] - value)));
     });
   }
-  const own = plan.colours.map((colour) => pixel(channels(colour)));
+  const pixels = new Map();
   colours.fill(pixel(channels(FADED)));
-  for (const area of focus) colours[area] = own[plan.owner(area, state.product)];
+  for (const area of areas) {
+    const colour = colourOf(view, area);
+    if (!pixels.has(colour)) pixels.set(colour, pixel(channels(colour)));
+    colours[area] = pixels.get(colour);
+  }
   return colours;
 }
 
+function colourOf(view, area) {
+  const { plan, company, product } = view;
+  if (product !== ALL) {
+    const owner = plan.owner(area, product);
+    return company === NOBODY || owner === company ? plan.colours[owner] : plan.lostColour;
+  }
+  const held = view.productsOf(area).filter((one) => plan.owner(area, one) === company);
+  if (held.length === 0) return plan.lostColour;
+  if (held.length === 1) return plan.productColours[held[0]];
+  return held.length === plan.products.length ? EVERY : SEVERAL;
+}
+
 /** `position` runs from -1 to 1 along the ramp. */
-function balanceOf(plan, { product, company }) {
-  const share = (who) => plan.shares[who][product];
+function balanceOf({ plan, product, products, company }) {
   const around = `the ${plan.local.size} nearest areas`;
   if (company !== NOBODY) {
+    const due = products.reduce((sum, one) => sum + plan.share(company, one), 0);
+    const part = (area) => products.reduce((sum, one) => sum + plan.localPart(area, one, company), 0);
     return {
       ramp: FEWER_TO_MORE,
       ends: [`Of ${around}, ${plan.companies[company]} has none`, "twice its share"],
-      position: (area) => (share(company) ? plan.localPart(area, product, company) / share(company) - 1 : 0),
+      position: (area) => (due ? part(area) / due - 1 : 0),
     };
   }
   const wrong = (area) =>
-    plan.colours.reduce((sum, _, who) => sum + Math.abs(plan.localPart(area, product, who) - share(who)), 0) / 2;
+    plan.colours.reduce((sum, _, who) => sum + Math.abs(plan.localPart(area, product, who) - plan.share(who, product)), 0) / 2;
   return {
     ramp: EVEN_TO_UNEVEN,
     ends: [`Of ${around}, the part with the wrong company is 0%`, "25%. Choose a company to see where it has more or less"],
@@ -78,62 +92,31 @@ function balanceOf(plan, { product, company }) {
   };
 }
 
-function annotate(context, raster, plan, state, focus) {
-  /** `edges` are [colour, width] from the outermost in. */
-  const write = (text, [x, y], size, fillStyle, ...edges) => {
-    Object.assign(context, { font: `${size * DENSITY}px system-ui, sans-serif`, fillStyle });
-    for (const [strokeStyle, width] of edges) {
-      Object.assign(context, { strokeStyle, lineWidth: width * DENSITY }).strokeText(text, x, y);
-    }
-    context.fillText(text, x, y);
-  };
-  Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
-  if (state.area !== NOBODY) outline(context, raster, state.area);
-  const inFocus = new Set(focus);
-  for (const layer of state.layers) {
-    for (const area of layer.areas ?? []) write(layer.sign, raster.place(area), 22, "black", ["white", 4], ["black", 1]);
-    const areas = raster.inView.filter((area) => inFocus.has(area) && layer.selects?.(area, state));
-    for (const area of areas.length > MOST_MARKS ? [] : areas) {
-      const colour = plan.colours[plan.owner(area, state.product)];
-      const sign = layer.sign ?? layer.signOf(area, state);
-      write(sign, raster.place(area), areas.length > 150 ? 8 : 13, colour, ["black", 1.5]);
-    }
+function keyFor(view) {
+  const signs = view.layers.filter((layer) => layer.name !== "balance")
+    .map((layer) => element("span", { className: "entry" }, layer.key ?? `${layer.sign} ${layer.title.toLowerCase()}`));
+  if (!view.hasLayer("balance")) {
+    const entries = coloursInKey(view).map(([colour, name]) => element("span", { className: "entry" }, swatch(colour), name));
+    return [...entries, ...signs, element("span", { id: "hint" }, "Drag to pan, scroll or pinch to zoom, and click an area.")];
   }
-  // Close up, words say what the colours say.
-  const taken = [];
-  for (const area of raster.inView.length > 90 ? [] : raster.inView) {
-    const [x, anchor] = raster.place(area);
-    const y = anchor + 15 * DENSITY;
-    if (taken.some(([a, b]) => Math.abs(a - x) < 62 * DENSITY && Math.abs(b - y) < 28 * DENSITY)) continue;
-    taken.push([x, y]);
-    [plan.ids[area], plan.companies[plan.owner(area, state.product)]].forEach((text, line) =>
-      write(text.length > 12 ? `${text.slice(0, 11)}…` : text, [x, y + 12 * DENSITY * line], 11, "black", ["white", 3]));
-  }
-}
-
-function outline(context, raster, area) {
-  const { left, top, scale } = raster.frame;
-  const path = new Path2D();
-  for (let ring = raster.firstRings[area]; ring < raster.firstRings[area + 1]; ring++) {
-    for (let at = raster.ringStart(ring); at < raster.ringEnds[ring]; at++) {
-      const point = [(raster.vertices[2 * at] - left) * scale, (raster.vertices[2 * at + 1] - top) * scale];
-      path[at === raster.ringStart(ring) ? "moveTo" : "lineTo"](...point);
-    }
-  }
-  if (raster.isDot(area)) path.arc(...raster.place(area), 9 * DENSITY, 0, 2 * Math.PI);
-  for (const [strokeStyle, width] of [["white", 5], ["black", 2]]) {
-    Object.assign(context, { strokeStyle, lineWidth: width * DENSITY }).stroke(path);
-  }
-}
-
-function keyFor(plan, state) {
-  const signs = state.layers.filter((layer) => layer.name !== "balance")
-    .map((layer) => `${layer.key ?? `${layer.sign} ${layer.title.toLowerCase()}`}. `);
-  if (!state.layers.some((layer) => layer.name === "balance")) {
-    return signs.length ? signs : [element("span", { id: "hint" }, "Drag to pan, scroll or pinch to zoom, and click an area.")];
-  }
-  const { ramp, ends } = balanceOf(plan, state);
-  const bar = element("span", { className: "ramp" });
+  const { ramp, ends } = balanceOf(view);
+  const bar = element("i", { className: "ramp" });
   bar.style.background = `linear-gradient(to right, ${ramp})`;
   return [...signs, ends[0], bar, `${ends[1]}.`];
+}
+
+/** The table of companies is the key of their colours. */
+function coloursInKey(view) {
+  const { plan, company } = view;
+  if (company === NOBODY) return [];
+  const entries = [];
+  if (view.product === ALL) {
+    const served = view.products.filter((product) => plan.serves(company, product));
+    entries.push(...served.map((product) => [plan.productColours[product], `only ${plan.products[product]}`]));
+    if (served.length > 1 && plan.products.length > 2) entries.push([SEVERAL, "several products"]);
+    if (served.length === plan.products.length) entries.push([EVERY, served.length > 2 ? "all products" : "both"]);
+  }
+  const others = [["changes", "lost"], ["rules", "barred"]].filter(([name]) => view.hasLayer(name));
+  if (others.length) entries.push([plan.lostColour, others.map(([, word]) => word).join(" or ")]);
+  return entries;
 }

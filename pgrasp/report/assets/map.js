@@ -2,11 +2,14 @@
 
 const DENSITY = 2; // pixels of the canvas to one of the page, which smooths the edges
 const MOST_ZOOM = 5_000;
+const SPECK = 4 * DENSITY; // the radius of the dot for an area that is too small to see
+const MOST_SPECKS = 400;
 
 class MapView {
   /** `listener` has picked(area), moved() and annotate(context, raster). */
-  constructor(canvas, map, listener) {
-    Object.assign(this, { canvas, listener, size: map.size, raster: new Raster(map) });
+  constructor(canvas, scaleBar, map, listener) {
+    Object.assign(this, { canvas, scaleBar, listener, size: map.size, raster: new Raster(map) });
+    Object.assign(this, { unit: map.unit, stepLengths: map.stepLengths, probes: unpackSteps(map.probes) });
     this.context = canvas.getContext("2d", { willReadFrequently: true }); // drawn by pixels, not by the GPU
     this.picture = document.createElement("canvas");
     this.pointers = new Map();
@@ -38,8 +41,9 @@ class MapView {
     this.image = new ImageData(width, height);
   }
 
-  draw(colours = this.colours) {
-    this.colours = colours;
+  /** The `stressed` areas stay visible however small they are. */
+  draw(colours = this.colours, stressed = this.stressed) {
+    Object.assign(this, { colours, stressed });
     this.fitCanvas();
     const frame = this.frame();
     // The side of a square that holds one area, if they were spread evenly.
@@ -49,8 +53,36 @@ class MapView {
     }
     this.raster.paint(this.image, colours, spacing < 8 ? 8 : spacing < 30 ? 2 : 1);
     this.context.putImageData(this.image, 0, 0);
+    this.drawSpecks();
     this.listener.annotate(this.context, this.raster);
     this.picture.getContext("2d").drawImage(this.canvas, 0, 0);
+    this.drawScale();
+  }
+
+  drawSpecks() {
+    const { context, raster } = this;
+    this.specks = this.stressed.length > MOST_SPECKS ? [] : this.stressed.filter((area) => raster.extent(area) < 2 * SPECK);
+    for (const area of this.specks) {
+      context.beginPath();
+      context.arc(...raster.place(area), Math.max(SPECK, raster.isDot(area) ? raster.dotRadius : 0), 0, 2 * Math.PI);
+      Object.assign(context, { fillStyle: cssColour(this.colours[area]), strokeStyle: "white", lineWidth: DENSITY });
+      context.stroke();
+      context.fill();
+    }
+  }
+
+  /** A round length, true in the middle of the view, where the nearest probe tells the scale. */
+  drawScale() {
+    const { probes, view } = this;
+    const away = this.stepLengths.map((_, at) => Math.hypot(probes[2 * at] - view.x, probes[2 * at + 1] - view.y));
+    const across = (this.stepLengths[away.indexOf(Math.min(...away))] * this.canvas.width) / DENSITY / this.scale();
+    const decade = 10 ** Math.floor(Math.log10(across / 4));
+    const length = [5, 2, 1].map((factor) => factor * decade).find((round) => round <= across / 4);
+    const isLong = this.unit === "m" && length >= 1000;
+    const digits = (isLong ? length / 1000 : length).toLocaleString("en", { maximumSignificantDigits: 1 });
+    const text = `${digits} ${isLong ? "km" : this.unit}`.trim();
+    Object.assign(this.scaleBar, { textContent: text, ariaLabel: `Scale bar of ${text}` });
+    this.scaleBar.style.width = `${(100 * length) / across}%`;
   }
 
   /** Shifts the last picture at once, and draws afresh when the hand pauses. */
@@ -64,6 +96,7 @@ class MapView {
     this.context.fillStyle = "white";
     this.context.fillRect(0, 0, now.width, now.height);
     this.context.drawImage(this.picture, ...corner, drawn.width * stretch, drawn.height * stretch);
+    this.drawScale();
     clearTimeout(this.pause);
     this.pause = setTimeout(() => this.listener.moved(), 90);
   }
@@ -91,6 +124,7 @@ class MapView {
   listen() {
     const on = (name, handler) => this.canvas.addEventListener(name, handler, { passive: false });
     on("pointerdown", (event) => {
+      if (event.button) return; // the context menu would swallow the release
       this.canvas.setPointerCapture(event.pointerId);
       this.travelled = this.pointers.size ? Infinity : 0;
       this.pointers.set(event.pointerId, this.fromMiddle(event));
@@ -146,6 +180,8 @@ class MapView {
   pick([x, y]) {
     this.draw();
     const { width, height } = this.canvas;
-    this.listener.picked(this.raster.areaAt(width / 2 + DENSITY * x, height / 2 + DENSITY * y, 12 * DENSITY));
+    const point = [width / 2 + DENSITY * x, height / 2 + DENSITY * y];
+    const isUnder = (area) => Math.hypot(...this.raster.place(area).map((at, axis) => at - point[axis])) <= SPECK;
+    this.listener.picked(this.specks.findLast(isUnder) ?? this.raster.areaAt(...point, 12 * DENSITY));
   }
 }

@@ -1,4 +1,4 @@
-// The amounts, an area's details, and the table of areas. Users' text only ever becomes text nodes.
+// The amounts, and an area's details. Users' text only ever becomes text nodes.
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -6,8 +6,9 @@ function element(tag, properties, ...children) {
   return made;
 }
 
-function link(onclick, ...children) {
-  return element("button", { type: "button", className: "link", onclick }, ...children);
+/** By its `name` it is found again after a redraw, so that it keeps the keyboard's focus. */
+function link(name, onclick, ...children) {
+  return element("button", { type: "button", className: "link", name, onclick }, ...children);
 }
 
 function tableRow(cells, firstNumber = Infinity, tag = "td") {
@@ -15,112 +16,117 @@ function tableRow(cells, firstNumber = Infinity, tag = "td") {
   return element("tr", {}, ...made);
 }
 
+function marked(row, { isChosen = false, ok = true }) {
+  row.classList.toggle("chosen", isChosen);
+  row.classList.toggle("violated", !ok);
+  return row;
+}
+
 function number(value) {
   return value.toLocaleString("en", { maximumFractionDigits: Math.abs(value) >= 1000 ? 3 : 6 });
 }
 
-function percent(value, signDisplay = "auto") {
-  return value.toLocaleString("en", { style: "percent", minimumFractionDigits: 2, signDisplay });
+function lengthInWords(length, unit) {
+  const digits = length.toLocaleString("en", length >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
+  return `${digits} ${unit}`.trim();
+}
+
+function swatch(colour) {
+  const made = element("span", { className: "swatch" });
+  made.style.background = colour;
+  return made;
 }
 
 function companyLabel(plan, company) {
-  const swatch = element("span", { className: "swatch" });
-  swatch.style.background = plan.colours[company] ?? FADED;
-  return [swatch, plan.companies[company]];
+  return [swatch(plan.colours[company] ?? FADED), plan.companies[company]];
 }
 
-/** All companies, which is also the map's legend, and the limits of the chosen one. */
-function amountsPanel(plan, { product, company }, choose) {
-  const rows = plan.amounts.map((products, who) => {
-    const { actual, miss, ok } = products[product][0];
-    const name = link(() => choose(who === company ? NOBODY : who), ...companyLabel(plan, who));
-    const row = tableRow([name, percent(plan.shares[who][product]), actual, percent(miss, "exceptZero")], 1);
-    return Object.assign(row, { className: `${who === company ? "chosen" : ""} ${ok ? "" : "violated"}` });
+/** `choose` takes a change of the state. */
+function amountsPanel(view, choose) {
+  const { plan, company, product } = view;
+  const tables = [];
+  if (company !== NOBODY && plan.amounts[company].length) {
+    if (plan.products.length > 1) tables.push(productsTable(view, choose));
+    if (product !== ALL) tables.push(limitsTable(view));
+  }
+  if (plan.own === NOBODY) tables.push(companiesTable(view, choose));
+  return tables;
+}
+
+function statementRow(name, { shareText, areas, lines }, isChosen) {
+  const row = tableRow([name, shareText, number(areas), lines[0].actual, lines[0].miss], 1);
+  return marked(row, { isChosen, ok: lines.every((line) => line.ok) });
+}
+
+function productsTable({ plan, company, product }, choose) {
+  const rows = plan.amounts[company].map((statement, at) => {
+    const toggle = () => choose({ product: at === product ? ALL : at });
+    const name = statement.areas ? link(`product ${at}`, toggle, plan.products[at]) : plan.products[at];
+    return statementRow(name, statement, at === product);
   });
-  const head = tableRow(["Company", "Share", plan.weightNames[product], "Off by"], 1, "th");
-  const all = element("table", { id: "companies" }, head, ...rows);
-  if (company === NOBODY) return [all];
-  const limits = plan.amounts[company][product].map(({ measure, actual, allowed, ok }) =>
-    Object.assign(tableRow([measure, actual, ok ? allowed : `${allowed} (violated)`], 1), { className: ok ? "" : "violated" }));
-  const title = tableRow([plan.companies[company], "Actual", "Allowed"], 1, "th");
-  return [element("table", { id: "limits" }, title, ...limits), element("br"), all];
+  const head = tableRow([plan.companies[company], "Share", "Areas", plan.weightName, "Off by"], 1, "th");
+  return element("table", { id: "products" }, head, ...rows);
+}
+
+function limitsTable({ plan, company, product }) {
+  const rows = plan.amounts[company][product].lines.map(({ measure, actual, due, allowed, ok }) =>
+    marked(tableRow([measure, actual, due, ok ? allowed : `${allowed} (violated)`], 1), { ok }));
+  const head = tableRow([plan.products[product], "Actual", "Due", "Allowed"], 1, "th");
+  return element("table", { id: "limits" }, head, ...rows);
+}
+
+/** Also the map's legend. Beside all products of one company, it only leads to the others. */
+function companiesTable({ plan, company, product }, choose) {
+  const rows = plan.colours.map((_, who) => {
+    const toggle = () => choose({ company: who === company ? NOBODY : who });
+    if (product !== ALL) {
+      return statementRow(link(`company ${who}`, toggle, ...companyLabel(plan, who)), plan.amounts[who][product], who === company);
+    }
+    const total = plan.amounts[who].reduce((sum, { areas }) => sum + areas, 0);
+    const row = tableRow([link(`company ${who}`, toggle, plan.companies[who]), number(total)], 1);
+    return marked(row, { isChosen: who === company });
+  });
+  const titles = product === ALL ? ["Areas, summed over the products"] : ["Share", "Areas", plan.weightName, "Off by"];
+  return element("table", { id: "companies" }, tableRow(["Company", ...titles], 1, "th"), ...rows);
 }
 
 function areaPanel(plan, area, choose) {
-  const facts = [];
-  plan.products.forEach((name, product) => facts.push([name, assignment(plan, area, product)]));
-  plan.weightNames.slice(0, plan.hasOwnWeights ? undefined : 1).forEach((name, product) =>
-    facts.push([name === "weight" ? `weight of ${plan.products[product]}` : name, number(plan.weight(area, product))]));
-  if (plan.classes.length > 1) facts.push(["quality", plan.classes[plan.quality[area]]]);
-  const owners = plan.products.map((_, product) => plan.owner(area, product));
-  for (const company of new Set(owners)) {
-    const other = plan.neighbour(area, owners.indexOf(company));
-    const name = other && (other.area === NOBODY ? other.id : link(() => choose(other.area), other.id));
-    const where = other ? [name, `, ${`${number(other.length)} ${plan.unit}`.trim()} away`] : "none";
-    facts.push([`nearest of ${plan.companies[company]}`, where]);
+  const facts = plan.products.map((name, product) => [name, assignment(plan, area, product)]);
+  if (plan.isKnown(area)) {
+    plan.products.slice(0, plan.hasOwnWeights ? undefined : 1).forEach((_, product) =>
+      facts.push([plan.weightTitle(product), number(plan.weight(area, product))]));
+    if (plan.classes.length > 1) facts.push(["quality", plan.classes[plan.quality[area]]]);
+    if (plan.nearest) facts.push(...nearestFacts(plan, area, choose));
+    facts.push(...plan.columns.map(([name, cells]) => [name, cells[area]]));
   }
-  facts.push(...plan.columns.map(([name, cells]) => [name, cells[area]]));
   const rows = facts.map(([name, value]) =>
     element("tr", {}, element("th", {}, name), element("td", {}, ...[value].flat())));
-  const title = element("h3", {}, element("span", {}, plan.ids[area]), link(() => choose(NOBODY), "Close"));
+  const title = element("h3", {}, element("span", {}, plan.ids[area]), link("close", () => choose(NOBODY), "Close"));
   return [title, element("table", {}, ...rows)];
 }
 
-function assignment(plan, area, product) {
-  const former = plan.former(area, product);
-  const history = former === NOBODY ? "new" : plan.hasChanged(area, product) ? `before: ${plan.companies[former]}` : "as before";
-  const rules = plan.rulesFor(area, product).map(({ isPin, company, row }) =>
-    `${isPin ? "pinned to" : "barred for"} ${plan.companies[company]} (row ${row})`);
-  const remarks = [...(plan.before ? [history] : []), ...rules];
-  return [...companyLabel(plan, plan.owner(area, product)), element("div", { className: "small" }, remarks.join("; "))];
-}
-
-/** The columns of the table and its CSV, as [title, area => value]. */
-function columnsOf(plan, chosen) {
-  const each = (suffix, company) => plan.products.map((name, product) =>
-    [name + suffix, (area) => plan.companies[company(area, product)] ?? ""]);
-  return [
-    ["id", (area) => plan.ids[area]],
-    ...each("", (area, product) => plan.owner(area, product)),
-    ...(plan.before ? each(" before", (area, product) => plan.former(area, product)) : []),
-    [plan.weightNames[chosen], (area) => plan.weight(area, chosen)],
-    ...(plan.classes.length > 1 ? [["quality", (area) => plan.classes[plan.quality[area]]]] : []),
-    ...plan.columns.map(([name, cells]) => [name, (area) => cells[area]]),
-  ];
-}
-
-function areasTable(plan, state, areas, choose) {
-  const columns = columnsOf(plan, state.product);
-  const rows = areas.map((area) => {
-    const [id, ...cells] = columns.map(([, value]) => value(area));
-    const shown = cells.map((cell) => (typeof cell === "number" ? number(cell) : cell));
-    const row = tableRow([link(() => choose(area), id), ...shown]);
-    return Object.assign(row, { className: area === state.area ? "chosen" : "" });
+function nearestFacts(plan, area, choose) {
+  const owners = plan.products.map((_, product) => plan.owner(area, product));
+  return [...new Set(owners)].map((company) => {
+    const title = `nearest of ${plan.companies[company]}`;
+    const other = plan.neighbour(area, owners.indexOf(company));
+    if (!other) return [title, "none"];
+    const name = other.area === NOBODY ? other.id : link(`nearest ${company}`, () => choose(other.area), other.id);
+    return [title, [name, `, ${lengthInWords(other.length, plan.unit)} away`]];
   });
-  const head = tableRow(columns.map(([title]) => title), Infinity, "th");
-  return [element("thead", {}, head), element("tbody", {}, ...rows)];
 }
 
-/** As in pgrasp's own exports, an apostrophe keeps a spreadsheet from taking text for a formula. */
-function csvCell(value) {
-  let text = String(value);
-  if (/^'*(?:[\t\r]|\s*[-=+@])/.test(text) && !/^-\d+(?:[.,]\d+)?$/.test(text)) text = `'${text}`;
-  return /[",;\r\n\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+function assignment(plan, area, product) {
+  const owner = plan.owner(area, product);
+  const remarks = plan.rulesFor(area, product).map(({ isPin, company, row }) =>
+    `${isPin ? "pinned to" : "barred for"} ${plan.companies[company]} (row ${row})`);
+  if (plan.before && owner !== NOBODY) remarks.unshift(historyOf(plan, area, product));
+  const label = owner === NOBODY ? ["another company"] : companyLabel(plan, owner);
+  return [...label, element("span", { className: "small remark" }, remarks.join("; "))];
 }
 
-function saveCsv(plan, { product, company }, areas) {
-  const columns = columnsOf(plan, product);
-  const titles = [];
-  for (const [title] of columns) {
-    const isTaken = (name) => titles.some((other) => other.toLowerCase() === name.toLowerCase());
-    let name = title;
-    for (let count = 2; isTaken(name); count++) name = `${title}_${count}`;
-    titles.push(name);
-  }
-  const rows = [titles, ...areas.map((area) => columns.map(([, value]) => value(area)))];
-  const text = rows.map((row) => `${row.map(csvCell).join(",")}\r\n`).join("");
-  const href = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
-  const name = [plan.name, plan.products[product], plan.companies[company]].filter(Boolean).join("-");
-  element("a", { href, download: `${name.replace(/[^\p{L}\p{N}-]+/gu, "_")}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+function historyOf(plan, area, product) {
+  const former = plan.former(area, product);
+  if (former === NOBODY) return "new";
+  return plan.hasChanged(area, product) ? `before: ${plan.companies[former]}` : "as before";
 }

@@ -31,9 +31,10 @@ function folded(text) {
   return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replaceAll("ß", "ss");
 }
 
+/** A company's page has that company as `own`, and NOBODY wherever the plan does not concern it. */
 class Plan {
   constructor(data) {
-    Object.assign(this, data);
+    Object.assign(this, { closest: [], witness: [] }, data);
     for (const name of ["plan", "before", "weights", "quality", "nearest", "nearestLength"]) {
       this[name] = data[name] && unpack(data[name]);
     }
@@ -66,6 +67,19 @@ class Plan {
     return this.before ? this.before[this.cell(area, product)] : NOBODY;
   }
 
+  isKnown(area) {
+    return this.products.some((_, product) => this.owner(area, product) !== NOBODY);
+  }
+
+  /** Whether the company has any area for the product. */
+  serves(company, product) {
+    return this.amounts[company][product]?.areas > 0;
+  }
+
+  share(company, product) {
+    return this.amounts[company][product]?.share ?? 0;
+  }
+
   hasChanged(area, product) {
     return ![NOBODY, this.owner(area, product)].includes(this.former(area, product));
   }
@@ -80,6 +94,13 @@ class Plan {
 
   weight(area, product) {
     return this.weights[this.hasOwnWeights ? this.cell(area, product) : area];
+  }
+
+  /** Names the product where several have a weight of this name. */
+  weightTitle(product) {
+    const name = this.weightNames[product];
+    const isShared = this.hasOwnWeights && this.weightNames.filter((other) => other === name).length > 1;
+    return isShared ? `${name} of ${this.products[product]}` : name;
   }
 
   rulesFor(area, product) {
@@ -106,7 +127,10 @@ class Plan {
       folded([id, ...this.columns.map(([, cells]) => cells[area])].join("\n")));
     const whole = folded(query.trim());
     const words = whole.split(/\s+/);
-    const rank = (area) => -`${this.texts[area]}\n`.startsWith(`${whole}\n`) - this.texts[area].startsWith(whole);
+    const rank = (area) => {
+      if (`${this.texts[area]}\n`.startsWith(`${whole}\n`)) return 0;
+      return this.texts[area].startsWith(whole) ? 1 : 2;
+    };
     return this.areas
       .filter((area) => words.every((word) => this.texts[area].includes(word)))
       .sort((one, other) => rank(one) - rank(other));

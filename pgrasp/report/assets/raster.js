@@ -47,7 +47,7 @@ class Raster {
       if (!this.isDot(area)) this.fillPolygon(area);
     }
     for (const area of inView) if (this.isDot(area)) this.fillDot(area, dotRadius);
-    this.inView = inView;
+    Object.assign(this, { inView, dotRadius });
   }
 
   /** By the even-odd rule, along the middle of each row of pixels. */
@@ -90,6 +90,12 @@ class Raster {
   place(area) {
     const { left, top, scale } = this.frame;
     return [(this.anchors[2 * area] - left) * scale, (this.anchors[2 * area + 1] - top) * scale];
+  }
+
+  /** Its longer side, in pixels. */
+  extent(area) {
+    const [left, top, right, bottom] = this.boxes.subarray(4 * area, 4 * area + 4);
+    return Math.max(right - left, bottom - top) * this.frame.scale;
   }
 
   /** The area at a pixel, or else the closest within `reach` pixels. */

@@ -1,0 +1,33 @@
+import pytest
+from support.browser import Visitor, chromium
+from support.grids import solve_agency_job, solve_even_market
+
+import pgrasp
+
+
+@pytest.fixture(scope="session")
+def run(tmp_path_factory):
+    return solve_even_market(tmp_path_factory.mktemp("even"))
+
+
+@pytest.fixture(scope="session")
+def job(tmp_path_factory):
+    return solve_agency_job(tmp_path_factory.mktemp("job"))
+
+
+@pytest.fixture(scope="session")
+def packs(job, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("packs") / "a" / "b" / "packs"
+    return pgrasp.export_packs(job, folder, region_column="State", title="WEEE <2027>")
+
+
+@pytest.fixture(scope="session")
+def visitor():
+    with chromium() as browser:
+        yield Visitor(browser)
+
+
+@pytest.fixture
+def visit(visitor):
+    yield visitor.open
+    assert visitor.leave() == []
