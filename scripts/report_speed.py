@@ -1,6 +1,6 @@
 """The report's size and speed in Chromium, beside a release's and beside two plotting libraries.
 
-    python scripts/report_speed.py DATA PROGRAMS [ours] [libraries]
+    python scripts/report_speed.py DATA PROGRAMS [ours] [packs] [libraries]
 
 PROGRAMS is the bin folder of the release's environment. The libraries' pages hold only the map.
 """
@@ -45,6 +45,25 @@ def ours(data: Path, old: Path, scratch: Path) -> None:
             seconds.append(median(seconds_of(*command) for _ in range(3)))
         print(f"{name}: written in {seconds[1]:.1f} s, and by the release in {seconds[0]:.1f} s")
         show(name, scratch / "run.html", "document.querySelector('#areas tr')", choose)
+
+
+def packs(data: Path, old: Path, scratch: Path) -> None:
+    """Of a second year, so that they have gains and losses."""
+    job, run = data / "agency" / "postcodes-tail", scratch / "run.h5"
+    model = [f"{job}.gpkg", "--shares", f"{job}-year2.csv", "--previous", f"{job}-plan1.csv"]
+    for product in ("cooling", "large", "screens", "small", "lamps", "panels"):
+        model += ["--weight-column", f"{product}=tonnes_{product}"]
+    model += ["--relax", "--max-splits", "100%", "--time-limit", "30", "--output", str(run)]
+
+    def export(programs: Path, *wanted: object) -> float:
+        command = programs / "pgrasp", "export", run, *wanted, "--overwrite"
+        return median(seconds_of(*command) for _ in range(3))
+
+    measured_solve(2, *model, programs=old)
+    print(f"the release's workbook: {export(old, '--output', scratch / 'plan.xlsx'):.1f} s")
+    measured_solve(2, *model, "--plants", job.with_name("plants.csv"))
+    print(f"the workbook: {export(BIN, '--output', scratch / 'plan.xlsx'):.1f} s")
+    print(f"40 packs: {export(BIN, '--by-company', scratch / 'packs'):.1f} s")
 
 
 def libraries(data: Path, _: Path, scratch: Path) -> None:
@@ -106,4 +125,4 @@ def show(name: str, path: Path, ready: str, recolour: str) -> None:
 
 
 if __name__ == "__main__":
-    run_benchmarks(__doc__, [ours, libraries], "data", "programs")
+    run_benchmarks(__doc__, [ours, packs, libraries], "data", "programs")

@@ -9,6 +9,7 @@ from pgrasp.cli import options
 from pgrasp.cli.options import PATH
 from pgrasp.cli.report import presentation
 from pgrasp.model.errors import PgraspError, some
+from pgrasp.system.progress import Progress
 
 if TYPE_CHECKING:
     from pgrasp.model.result import Run
@@ -48,14 +49,15 @@ def command(
     """Write the plan in RUN for a spreadsheet or a GIS, or a pack for each company."""
     from pgrasp.store.reader import load_run
     from pgrasp.write.digest import digest_of, plan_of
-    from pgrasp.write.export import export_run, write_amounts, write_changes
+    from pgrasp.write.export import SETTINGS_SUFFIX, export_run, write_amounts, write_changes
 
     if not (outputs or folder or changes or amounts):
         raise PgraspError("name what to write, with --output FILE or --by-company FOLDER")
     options.refuse_clashes([*outputs, folder, changes, amounts], [run])
     stored = load_run(run, trace=False)
     for output in outputs:
-        export_run(stored, output, overwrite=overwrite, crs=crs, **shown)
+        with Progress(True).bar(f"writing {output}"):
+            export_run(stored, output, overwrite=overwrite, crs=crs, **shown)
         click.echo(output)
     if changes:
         write_changes(stored.instance, plan_of(stored), changes, overwrite)
@@ -65,6 +67,9 @@ def command(
         click.echo(amounts)
     if folder:
         _write_packs(stored, folder, overwrite=overwrite, **shown)
+    has_only_settings = all(output.suffix.lower() == SETTINGS_SUFFIX for output in outputs)
+    if has_only_settings and not (folder or changes or amounts):
+        return 0
     _warn(stored)
     return 0 if stored.result.feasible else 1
 
@@ -72,7 +77,7 @@ def command(
 def _write_packs(run: "Run", folder: Path, **settings: Any) -> None:
     from pgrasp.report.packs import export_packs, strays
 
-    packs = export_packs(run, folder, **settings)
+    packs = export_packs(run, folder, progress=True, **settings)
     for name, (workbook, page) in packs.items():
         click.echo(f"{workbook}\n{page}")
         if workbook.stem != name:

@@ -9,6 +9,7 @@ from pgrasp.cli import options
 from pgrasp.cli.options import PATH
 from pgrasp.model.errors import PgraspError
 from pgrasp.system import files
+from pgrasp.system.progress import Progress
 
 presentation = options.all_of(
     click.option("--title", metavar="TEXT", help="The heading of pages and workbooks."),
@@ -44,7 +45,8 @@ def command(
     else:
         from pgrasp.report.page import html_report
 
-        text = html_report(source, **of_a_page)
+        with Progress(True).bar("making the page"):
+            text = html_report(source, **of_a_page)
         output = output or _page_beside(source, of_a_page["company"])
     options.refuse_clashes([output], [source])
     files.refuse_to_replace(output, overwrite)

@@ -8,6 +8,7 @@ from pgrasp.report.data import PageData
 from pgrasp.report.page import company_page
 from pgrasp.store.sources import RunSource, as_path, as_run
 from pgrasp.system import files
+from pgrasp.system.progress import Progress
 from pgrasp.write.books import company_book
 from pgrasp.write.company import Company
 from pgrasp.write.digest import digest_of
@@ -22,6 +23,7 @@ def export_packs(
     title: str | None = None,
     region_column: str | None = None,
     overwrite: bool = False,
+    progress: bool = False,
 ) -> dict[str, tuple[Path, Path]]:
     """Writes each company's workbook and page into `folder`, and returns their paths by its name.
 
@@ -40,13 +42,18 @@ def export_packs(
         for path in paths:
             files.refuse_to_replace(path, overwrite)
     data = PageData(digest)
-    for index, (workbook, page) in enumerate(packs.values()):
-        company = Company(digest, index)
-        with files.replacing(workbook) as draft, naming(workbook):
-            write_workbook(company_book(company, data.company_columns), draft)
-        with files.replacing(page) as draft:
-            draft.write_text(company_page(data, company), "utf-8")
+    with Progress(progress).bar("writing the packs", len(packs)) as bar:
+        for index, (workbook, page) in enumerate(packs.values()):
+            bar.update(index)
+            _write_pack(data, Company(digest, index), workbook, page)
     return packs
+
+
+def _write_pack(data: PageData, company: Company, workbook: Path, page: Path) -> None:
+    with files.replacing(workbook) as draft, naming(workbook):
+        write_workbook(company_book(company, data.company_columns), draft)
+    with files.replacing(page) as draft:
+        draft.write_text(company_page(data, company), "utf-8")
 
 
 def strays(folder: Path, packs: dict[str, tuple[Path, Path]]) -> list[str]:

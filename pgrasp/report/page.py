@@ -158,6 +158,6 @@ def _templates() -> jinja2.Environment:
         share=formats.share_text,
         heading=formats.heading,
         miss=formats.miss_text,
-        part=lambda part: "–" if math.isnan(part) else f"{part:.1%}",
+        part=formats.part_text,
     )
     return pages

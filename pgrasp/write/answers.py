@@ -101,7 +101,7 @@ def _dispersion(digest: Digest) -> Answer | None:
             return Answer(question, "Perhaps.", here)
         lead = f"Perhaps, up to {length(result.upper_bound or 0.0, audit.unit)}."
         return Answer(question, lead, f"{here} {assurance(result)}".strip())
-    within = " within the widened limits" if result.relaxed else ""
+    within = _within(result)
     if audit.dispersion:
         proven = "by a solver's word" if result.verified is False else "and that is proven"
         detail = f"{apart} No plan{within} keeps its closest two further apart. {assurance(result)}"
@@ -114,19 +114,25 @@ def _dispersion(digest: Digest) -> Answer | None:
     return Answer(question, f"In every plan{within} some of them touch.", detail.strip())
 
 
+def _within(result: Result) -> str:
+    """A proof holds for the limits that the plan was made for."""
+    return " within the widened limits" if result.relaxed else ""
+
+
 def _changes(digest: Digest) -> Answer | None:
     changes, least = digest.audit.changes, digest.run.result.least_changes
     if changes is None:
         return None
     detail = "They went to another company."
+    plan = f"plan of this dispersion{_within(digest.run.result)}"
     if not changes:
         detail = "None went to another company."
     elif not least:
         detail += " A plan with fewer changes may exist."
     elif least < changes:
-        detail += f" Fewer may do, but no plan of this dispersion changes fewer than {least:,}."
+        detail += f" Fewer may do, but no {plan} changes fewer than {least:,}."
     else:
-        detail += " No plan of this dispersion changes fewer."
+        detail += f" No {plan} changes fewer."
     return Answer("What changed?", f"{changes:,} of {digest.plan.size:,} assignments.", detail)
 
 

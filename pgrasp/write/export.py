@@ -20,7 +20,7 @@ from pgrasp.write.workbook import Sheet, write_workbook
 
 _TABLES = (".csv", ".xlsx")
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON"}
-_SETTINGS = ".toml"
+SETTINGS_SUFFIX = ".toml"
 
 
 def export_run(
@@ -37,8 +37,8 @@ def export_run(
     A workbook also gets a first sheet with the result, and each company's amounts.
     """
     run, path = as_run(run, trace=False), as_path(path)
-    _refuse_other_suffixes(path, (*_TABLES, *_DRIVERS, _SETTINGS))
-    if path.suffix.lower() == _SETTINGS:
+    _refuse_other_suffixes(path, (*_TABLES, *_DRIVERS, SETTINGS_SUFFIX))
+    if path.suffix.lower() == SETTINGS_SUFFIX:
         _write_settings(run, path, overwrite)
     elif path.suffix.lower() == ".xlsx":
         _write(run.instance, agency_book(digest_of(run, title, region_column)), path, overwrite)

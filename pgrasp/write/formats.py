@@ -34,6 +34,13 @@ def share_text(share: float) -> str:
     return f"{100 * share:.2g}%" if 0 < share < 1e-4 else f"{share:.2%}"
 
 
+def part_text(part: float) -> str:
+    """A company's part of a region."""
+    if math.isnan(part):
+        return "–"
+    return f"{part:.2%}" if 0 < part < 0.01 else f"{part:.1%}"
+
+
 def miss_text(miss: float) -> str:
     if math.isnan(miss):
         return "–"

@@ -20,7 +20,9 @@ _WIDEST_COLUMN = 60
 _LINE_HEIGHT = 15
 _PREFACE_WIDTH = 100
 _LABEL_WIDTH = 24
-_RIGHT = {"align": "right", "indent": 2}  # clear of the filter's button, and of the next column
+# Numbers and their headings stand clear of the filter's button, and of the next column.
+_RIGHT = {"align": "right", "indent": 2}
+_PADDING = "_0_0_."
 _FILLS = {"good": "#e3f5e6", "warning": "#fff1c2", "bad": "#ffdcd9", "heading": "#e6ecf2"}
 
 
@@ -73,6 +75,7 @@ class _SheetWriter:
         for at, width in enumerate(widths):
             self._sheet.set_column(at, at, width)
         self._sheet.autofilter(top, 0, top + length, len(sheet.columns) - 1)
+        self._sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # ids are text
         self._sheet.repeat_rows(top)
         self._sheet.set_landscape()
         self._sheet.set_paper(9)  # A4
@@ -144,5 +147,6 @@ class _SheetWriter:
 
     def _number_format(self, code: str) -> Any:
         if code not in self._numbers:
-            self._numbers[code] = self._book.add_format({"num_format": code, **_RIGHT})
+            padded = ";".join(section + _PADDING for section in code.split(";"))
+            self._numbers[code] = self._book.add_format({"num_format": padded})
         return self._numbers[code]

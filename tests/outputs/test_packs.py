@@ -94,6 +94,12 @@ def test_a_companys_page_has_its_areas_changes_and_amounts(visit, job, packs):
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     own = {row[0] for row in rows if row[2] == "ACME"}
     assert set(listed_ids(page)) == own
+    for area, products, gained, *_ in cells(page, "#areas tbody"):
+        held = [row for row in rows if (row[0], row[2]) == (area, "ACME")]
+        assert products == ", ".join(row[1] for row in held)
+        assert gained == ", ".join(
+            f"{row[1]} from {row[3]}" for row in held if row[3] not in ("ACME", None)
+        )
     assert page.locator("#holdings .ids").all_text_contents() == [
         ", ".join(row[0] for row in rows if row[1:3] == (product, "ACME"))
         for product in PRODUCTS[1:]

@@ -94,3 +94,12 @@ def test_twenty_colours_stay_apart_in_each_kind_of_colour_blindness():
         x, y, z = np.cbrt(to_xyz @ (vision @ light.T).clip(0, 1))
         lab = np.column_stack([116 * y, 500 * (x - y), 200 * (y - z)])
         assert np.linalg.norm(lab[:, None] - lab, axis=2)[np.triu_indices(20, 1)].min() > 12
+
+
+@pytest.mark.parametrize("kind", ["convergence", "load", "time-to-target"])
+def test_a_run_without_iterations_is_drawn_without_negative_numbers(job, kind):
+    figure = pgrasp.plot(replace(job, trace=job.trace[:0]), kind=kind)
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        low, high = axes.get_ylim()
+        assert min(tick for tick in axes.get_yticks() if low <= tick <= high) == 0

@@ -115,6 +115,8 @@ function coloursInKey(view) {
     entries.push(...served.map((product) => [plan.productColours[product], `only ${plan.products[product]}`]));
     if (served.length > 1 && plan.products.length > 2) entries.push([SEVERAL, "several products"]);
     if (served.length === plan.products.length) entries.push([EVERY, served.length > 2 ? "all products" : "both"]);
+  } else if (view.hasLayer("changes") && plan.serves(company, view.product)) {
+    entries.push([plan.colours[company], "gained"]);
   }
   const others = [["changes", "lost"], ["rules", "barred"]].filter(([name]) => view.hasLayer(name));
   if (others.length) entries.push([plan.lostColour, others.map(([, word]) => word).join(" or ")]);

@@ -76,8 +76,9 @@ class MapView {
     const { probes, view } = this;
     const away = this.stepLengths.map((_, at) => Math.hypot(probes[2 * at] - view.x, probes[2 * at + 1] - view.y));
     const across = (this.stepLengths[away.indexOf(Math.min(...away))] * this.canvas.width) / DENSITY / this.scale();
-    const decade = 10 ** Math.floor(Math.log10(across / 4));
-    const length = [5, 2, 1].map((factor) => factor * decade).find((round) => round <= across / 4);
+    const most = across * (this.canvas.clientWidth < 500 ? 0.4 : 0.25);
+    const decade = 10 ** Math.floor(Math.log10(most));
+    const length = [5, 2, 1].map((factor) => factor * decade).find((round) => round <= most);
     const isLong = this.unit === "m" && length >= 1000;
     const digits = (isLong ? length / 1000 : length).toLocaleString("en", { maximumSignificantDigits: 1 });
     const text = `${digits} ${isLong ? "km" : this.unit}`.trim();

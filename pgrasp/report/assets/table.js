@@ -2,17 +2,34 @@
 
 /** The columns of the table and its CSV, as [title, area => value]. */
 function columnsOf({ plan, products }) {
-  const each = (suffix, company) => plan.products.map((name, product) =>
-    [name + suffix, (area) => plan.companies[company(area, product)] ?? ""]);
   const weighed = plan.hasOwnWeights ? products : [0];
   return [
     ["id", (area) => plan.ids[area]],
-    ...each("", (area, product) => plan.owner(area, product)),
-    ...(plan.before ? each(" before", (area, product) => plan.former(area, product)) : []),
+    ...(plan.own === NOBODY ? planColumns(plan) : companyColumns(plan)),
     ...weighed.map((product) => [plan.weightTitle(product), (area) => plan.weight(area, product)]),
     ...(plan.classes.length > 1 ? [["quality", (area) => plan.classes[plan.quality[area]]]] : []),
     ...plan.columns.map(([name, cells]) => [name, (area) => cells[area]]),
   ];
+}
+
+function planColumns(plan) {
+  const each = (suffix, company) => plan.products.map((name, product) =>
+    [name + suffix, (area) => plan.companies[company(area, product)] ?? ""]);
+  const now = each("", (area, product) => plan.owner(area, product));
+  return plan.before ? [...now, ...each(" before", (area, product) => plan.former(area, product))] : now;
+}
+
+/** On a company's page, a column for each product would be mostly empty. */
+function companyColumns(plan) {
+  const { own, companies } = plan;
+  const listing = (describe) => (area) => plan.products
+    .map((name, product) => describe(name, plan.owner(area, product), plan.former(area, product)))
+    .filter(Boolean)
+    .join(", ");
+  const held = ["products", listing((name, now) => now === own && name)];
+  const gained = listing((name, now, before) => now === own && ![own, NOBODY].includes(before) && `${name} from ${companies[before]}`);
+  const lost = listing((name, now, before) => now !== own && before === own && `${name} to ${companies[now]}`);
+  return plan.before ? [held, ["gained", gained], ["lost", lost]] : [held];
 }
 
 function areasTable(view, areas, choose) {
