@@ -29,7 +29,10 @@ class Line(NamedTuple):
         low, high = round(self.low, 6), round(self.high, 6)
         if self.actual.is_integer() and math.ceil(low) <= high:
             return f"{math.ceil(low):,} to {math.floor(high):,}"
-        return f"{amount_text(self.low)} to {amount_text(self.high)}"
+        texts = amount_text(self.low), amount_text(self.high)
+        if texts[0] == texts[1]:  # a narrow window needs more digits
+            texts = f"{self.low:,.9g}", f"{self.high:,.9g}"
+        return " to ".join(texts)
 
 
 class Statement(NamedTuple):

@@ -33,9 +33,14 @@ def ids_where(mask):
     return np.array(IDS)[mask].tolist()
 
 
-def view_of(page, former=""):
+def at_rest(page):
+    """The address, once the map has been drawn afresh after a move."""
+    return page.evaluate("new Promise(done => setTimeout(() => done(location.href), 100))")
+
+
+def view_of(page, former):
     page.wait_for_url(lambda url: "view=" in url and url != former)
-    return [float(value) for value in page.url.partition("view=")[2].split("+")]
+    return [float(value) for value in at_rest(page).partition("view=")[2].split("+")]
 
 
 @widths
@@ -84,6 +89,7 @@ def test_the_mouse_alone_finds_an_area_opens_a_company_and_copies_a_link(visit, 
     assert listed_ids(page) == own
     page.click(f"#areas [name='row {IDS.index(own[2])}']")
     page.click("#zoom-out")
+    at_rest(page)
     page.click("#copy-link")
     other = visit(run.result.output, copied_fragment(page), viewport=viewport)
     assert (shown_area(other), listed_ids(other)) == (own[2], own)
@@ -200,7 +206,7 @@ def test_mouse_keyboard_and_touch_move_the_map_and_its_scale_bar(visit, run):
         (pinch, 2),
         (lambda: page.click("#zoom-in"), 2),
     ):
-        former = page.url
+        former = page.evaluate("location.href")
         gesture()
         views.append(view_of(page, former))
         assert views[-1][grows] > views[-2][grows]

@@ -89,7 +89,8 @@ class MapView {
   /** Shifts the last picture at once, and draws afresh when the hand pauses. */
   moveTo({ x, y, zoom }) {
     const within = (value, low, high) => Math.min(Math.max(value, low), high);
-    this.view = { x: within(x, 0, this.size[0]), y: within(y, 0, this.size[1]), zoom: within(zoom, 1, MOST_ZOOM) };
+    const asInLinks = Number(zoom.toFixed(3));
+    this.view = { x: within(x, 0, this.size[0]), y: within(y, 0, this.size[1]), zoom: within(asInLinks, 1, MOST_ZOOM) };
     if (!this.raster.frame) return;
     const [now, drawn] = [this.frame(), this.raster.frame];
     const stretch = now.scale / drawn.scale;
