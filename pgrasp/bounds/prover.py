@@ -11,7 +11,8 @@ from pgrasp.bounds.cliques import CliqueFinder, finders_by_rules
 from pgrasp.bounds.colouring import uncolourable_areas
 from pgrasp.bounds.shares import find_cover, short_group
 from pgrasp.exact.cliques import Cliques, maximal_cliques
-from pgrasp.exact.plans import NO_CLIQUES, PlanModel
+from pgrasp.exact.decide import decide
+from pgrasp.exact.plans import NO_CLIQUES
 from pgrasp.exact.program import Budget
 from pgrasp.exact.windows import Windows, usable_companies
 from pgrasp.kernels.graph import Graph, edges_within
@@ -47,10 +48,13 @@ class Finding(NamedTuple):
 
 
 class Prover:
-    def __init__(self, windows: Windows, graph: Graph, must_stop: Callable[[], bool]) -> None:
+    def __init__(
+        self, windows: Windows, graph: Graph, teams: int, must_stop: Callable[[], bool]
+    ) -> None:
+        """No more than `teams` areas can be kept wholly apart."""
         self._windows, self._graph, self._must_stop = windows, graph, must_stop
         self._colours = usable_companies(windows)
-        self._finders = [CliqueFinder(graph, self._colours), *finders_by_rules(graph, windows)]
+        self._finders = [CliqueFinder(graph, teams), *finders_by_rules(graph, windows)]
         self._tried = -1.0  # the last dispersion that a proof was sought for
         self._tried_groups = -1.0  # the same for `short_group`, which a question may leave out
         self._conflicts = _FIRST_CONFLICTS
@@ -127,11 +131,11 @@ class Prover:
         if question.exact is None:
             return so_far
         started = time.perf_counter()
-        model = PlanModel.of(self._windows, cliques)
-        solution = model.program.solve(self._budget(*question.exact[:2]))
+        seconds, nodes, _ = question.exact
+        decision = decide(self._windows, cliques, lambda: self._budget(seconds, nodes))
         so_far = so_far._replace(exact_seconds=time.perf_counter() - started)
-        if not solution.infeasible:
-            return so_far._replace(plan=model.plan(solution))
+        if not decision.is_refuted:
+            return so_far._replace(plan=decision.plan)
         if question.dispersion is None:
             return so_far._replace(infeasible=True)
         return so_far._replace(bound=Bound(question.dispersion, "exhaustion"))
@@ -139,7 +143,10 @@ class Prover:
     def _cliques_within(self, level: float) -> Cliques | None:
         if self._cliques[0] != level:
             edges = edges_within(self._graph, level)
-            self._cliques = level, maximal_cliques(edges, len(self._windows.weights))
+            self._cliques = (
+                level,
+                maximal_cliques(edges, len(self._windows.weights), self._must_stop),
+            )
         return self._cliques[1]
 
     def _budget(self, seconds: float = math.inf, nodes: int = Budget().nodes) -> Budget:

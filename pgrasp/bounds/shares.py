@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pgrasp.exact import rounding
 from pgrasp.exact.cliques import Cliques
 from pgrasp.exact.program import Budget, Program
 from pgrasp.exact.windows import Windows
@@ -19,6 +20,7 @@ _LARGEST_GROUP = 3
 _MOST_GROUPS = 8
 # Anything closer to 1 might be the solver's rounding.
 _CLEARLY_SHORT = 1 - 1e-6
+_ROUNDING_OF_A_SUM = 1e-13
 _AREAS_FOR_INTERIOR_POINT = 1_500
 
 
@@ -41,9 +43,26 @@ def short_group(windows: Windows, cliques: Cliques, budget: Budget) -> Ints | No
         model.program.make_whole(model.held)
         model.program.rows(model.met[None], 1, _CLEARLY_SHORT, math.inf)
         model.program.charge(model.met, 0)
-        if model.program.solve(budget).infeasible:
+        if model.program.solve(budget).infeasible and (
+            rounding.is_harmless(windows.weights)
+            or _is_short_when_rounded(windows, cliques, companies, budget)
+        ):
             return companies
     return None
+
+
+def _is_short_when_rounded(
+    windows: Windows, cliques: Cliques, companies: Ints, budget: Budget
+) -> bool:
+    program = Program()
+    held = program.variables(np.ones(len(windows.weights)), whole=True)
+    members, starts = cliques.only(cliques.sizes > len(companies))
+    program.ragged_rows(starts, held[members], 1, -math.inf, len(companies))
+    needed = _needed(windows, companies) - _ROUNDING_OF_A_SUM * windows.totals()
+    for product, row in np.argwhere(needed > 0).tolist():
+        factors, low = rounding.at_least(windows.amounts(product)[:, row], needed[product, row])
+        program.rows(held[None], factors, low, math.inf)
+    return program.solve(budget).infeasible
 
 
 def _groups(windows: Windows, cliques: Cliques) -> Iterator[Ints]:

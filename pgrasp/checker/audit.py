@@ -1,12 +1,14 @@
 """What the checker finds."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from pgrasp.checker.burdens import Account
+from pgrasp.model import wording
 from pgrasp.model.result import changes_in_words, evenness_lines, finite_or_none
-from pgrasp.model.widening import Widening
+from pgrasp.model.widening import Widening, widenings_in_words
 from pgrasp.model.wording import counted, labelled, length, number
 
 
@@ -87,17 +89,28 @@ class Audit:
             (*amount[:3], number(amount.actual), amount.allowed(), "" if amount.ok else "VIOLATED")
             for amount in self.amounts
         ]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        table = "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        dues = [("company", "product", "amount", "actual", "due", "off by")]
+        dues += [_account_row(account) for account in self.burdens]
         pair = f", between {' and '.join(self.closest_pair)}" if self.closest_pair else ""
         lines = [("dispersion", length(self.dispersion, self.unit) + pair)]
         if self.changes is not None:
             lines.append(("changes", changes_in_words(self.changes, None)))
-        lines += evenness_lines(self.unevenness, self.worst_share_miss)
+        lines += evenness_lines(self.unevenness, self.worst_share_miss, self.burden_miss)
         if self.touching_pairs:
             lines.append(("touching", f"{self.touching_pairs:,} within a company"))
         lines.append(("split areas", f"{self.splits:,} of at most {self.max_splits:,}"))
-        lines += [("widened", limit.in_words()) for limit in self.relaxed]
+        lines += [("widened", text) for text in widenings_in_words(self.relaxed)]
         verdict = "feasible" if self.feasible else "NOT feasible"
         lines.append(("verdict", verdict + (", for WIDENED limits" if self.relaxed else "")))
-        return f"{table}\n\n{labelled(lines + [('violated', text) for text in self.violations])}"
+        lines += [("violated", text) for text in self.violations]
+        return "\n\n".join([_table(rows), _table(dues), labelled(lines)])
+
+
+def _account_row(account: Account) -> tuple[str, str, str, str, str, str]:
+    off = f"{account.actual / account.due - 1:+.1%}" if account.due else ""
+    return *account[:3], wording.amount(account.actual), wording.amount(account.due), off
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

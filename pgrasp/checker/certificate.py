@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from pgrasp.checker.check import allowed_amounts, slack_of, total_amounts
+from pgrasp.checker.check import total_amounts
+from pgrasp.checker.cliques import lie_within
+from pgrasp.checker.limits import least_and_most
 from pgrasp.model.arrays import Floats, Ints
 from pgrasp.model.bound import Cover
 from pgrasp.model.instance import Instance
@@ -32,12 +34,7 @@ def reachable_and_needed(instance: Instance, cover: Cover) -> tuple[float, float
 
 def _needed(instance: Instance, companies: Ints) -> Floats:
     """[product, row] their lower limits, or what the others' upper limits leave over."""
-    target, low, high = allowed_amounts(instance)
-    slack = slack_of(target, high)
-    least, most = np.maximum(low - slack, 0), high + slack
-    whole = np.ones(low.shape[1:], bool)
-    whole[:, 0] = (instance.weights % 1 == 0).all(axis=0)
-    least, most = np.where(whole, np.ceil(least), least), np.where(whole, np.floor(most), most)
+    least, most = least_and_most(instance)
     left_over = total_amounts(instance) - np.delete(most, companies, axis=0).sum(axis=0)
     return np.maximum(least[companies].sum(axis=0), left_over)
 
@@ -64,6 +61,6 @@ def _cliques_lie_within(instance: Instance, cover: Cover, bound: float) -> bool:
         cliques = np.sort(cover.members[cover.starts[:-1][sizes == size, None] + np.arange(size)])
         one, other = (cliques[:, side].astype(np.int64) for side in np.triu_indices(size, 1))
         first, second = np.divmod(np.unique(one * instance.n_areas + other), instance.n_areas)
-        if (first == second).any() or (instance.distances.between(first, second) > bound).any():
+        if not lie_within(instance, first, second, bound):
             return False
     return True

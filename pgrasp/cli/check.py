@@ -7,13 +7,14 @@ from typing import Any
 import click
 
 from pgrasp.cli import options, reading
+from pgrasp.cli.inputs import is_given, read_given_plan
 from pgrasp.cli.options import PATH
-from pgrasp.model.errors import naming
+from pgrasp.model.errors import PgraspError, naming
 
 
 @click.command("check")
 @click.argument("units", type=PATH)
-@click.option("--assignment", type=PATH, required=True, help="The plan, as a table or a run.")
+@click.option("--assignment", type=PATH, help="The plan, as a table or a run.")
 @reading.market
 @options.tolerances
 @click.option(
@@ -22,12 +23,43 @@ from pgrasp.model.errors import naming
 @options.as_json
 @reading.reading
 def command(
-    units: Path, assignment: Path, relaxed: Path | None, as_json: bool, **settings: Any
+    units: Path, assignment: Path | None, relaxed: Path | None, as_json: bool, **settings: Any
 ) -> int:
-    """Audit any plan for UNITS, with code that the search does not use."""
+    """Audit a run's plan and its proof, or with --assignment any plan for UNITS.
+
+    The checker uses no code of the search. The exit status is 1 if the plan is not feasible, or if
+    the run's file makes a false claim.
+    """
+    is_itself = assignment is None or assignment.resolve() == units.resolve()
+    has_options = relaxed is not None or any(map(is_given, settings.values()))
+    if is_itself and not has_options and _is_a_run(units):
+        return _check_run(units, as_json)
+    if assignment is None and not _is_a_run(units):
+        raise PgraspError(f"{units}: is not a run's file, so name the plan with --assignment")
+    return _check_plan(units, assignment or units, relaxed, as_json, settings)
+
+
+def _is_a_run(path: Path) -> bool:
+    from pgrasp.read.formats import kind_of
+    from pgrasp.read.options import Options
+    from pgrasp.read.source import Source
+
+    return kind_of(Source.of(path, Options())) == "hdf5"
+
+
+def _check_run(path: Path, as_json: bool) -> int:
+    from pgrasp.store.reader import load_reviewed
+
+    _, review, _ = load_reviewed(path)
+    click.echo(json.dumps(review.as_dict()) if as_json else review.summary())
+    return 0 if review.is_right else 1
+
+
+def _check_plan(
+    units: Path, assignment: Path, relaxed: Path | None, as_json: bool, settings: dict[str, Any]
+) -> int:
     from pgrasp.checker.check import check
     from pgrasp.read.instance import read_instance
-    from pgrasp.read.meaning.plan import read_plan
 
     instance = read_instance(units, **settings)
     if relaxed:
@@ -35,9 +67,8 @@ def command(
 
         with naming(relaxed):
             instance = instance.with_relaxed(load_outline(relaxed).result.relaxed)
-    for_plan = {name: settings[name] for name in ("id_column", "encoding")}
-    audit = check(instance, read_plan(assignment, instance, **for_plan))
-    for note in instance.notes:
+    audit = check(instance, read_given_plan(assignment, instance, settings))
+    for note in (*instance.notes, *instance.warnings):
         click.echo(note, err=True)
     click.echo(json.dumps(audit.as_dict()) if as_json else audit.summary())
     return 0 if audit.feasible else 1

@@ -11,6 +11,11 @@ from pgrasp.model.wording import labelled
 from pgrasp.system.progress import Progress
 
 
+def is_given(value: object) -> bool:
+    """Whether an option without a default of its own was used."""
+    return value is not None and value is not False
+
+
 def introduce(instance: Instance, log: Progress, to_standard_error: bool) -> None:
     """Says how the files were read, so that a misread shows before the search."""
     log.say(f"{instance.name}: {instance.size_in_words()}")

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 import time
 from contextlib import ExitStack, redirect_stdout
@@ -9,12 +10,14 @@ from contextlib import ExitStack, redirect_stdout
 import click
 
 from pgrasp.cli import bench, check, export, generate, plot, report, solve, sweep, table
-from pgrasp.model.errors import PgraspError
+from pgrasp.model.errors import PgraspError, StoppedError
 from pgrasp.parallel.communicator import Communicator
 from pgrasp.parallel.launch import how_launched, join_ranks
 from pgrasp.system import imports, signals
+from pgrasp.system.abandon import has_abandoned_work
 from pgrasp.version import __version__
 
+_STOPPED = 1
 _BAD_INPUT = 2
 _FAULT = 3
 _INTERRUPTED = 130
@@ -40,7 +43,17 @@ def main() -> None:
     imports.hide("pandas", "geopandas", "pyarrow")  # pyogrio would load them, for no use
     status = run(sys.argv[1:])
     gc.freeze()
+    if has_abandoned_work():
+        _exit_at_once(status)
     sys.exit(status)
+
+
+def _exit_at_once(status: int) -> None:
+    sys.stdout.flush()
+    sys.stderr.flush()
+    if mpi := sys.modules.get("pgrasp.parallel.mpi"):
+        mpi.finish()
+    os._exit(status)
 
 
 def run(arguments: list[str]) -> int:
@@ -66,7 +79,7 @@ def run(arguments: list[str]) -> int:
                 click.echo(f"pgrasp: error: {error}", err=True)
             elif not joined:
                 time.sleep(2)  # when this exits, the launcher may end rank 0 before it has spoken
-            return _BAD_INPUT
+            return _STOPPED if isinstance(error, StoppedError) else _BAD_INPUT
         except MemoryError:
             click.echo("pgrasp: error: out of memory", err=True)
             return _FAULT

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from pgrasp.cli import options, reading
-from pgrasp.cli.inputs import introduce, read_given_plan
+from pgrasp.cli.inputs import introduce, is_given, read_given_plan
 from pgrasp.cli.options import PATH
 from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import PgraspError
@@ -17,7 +17,7 @@ from pgrasp.model.instance import Instance
 from pgrasp.model.result import Result
 from pgrasp.parallel.communicator import Communicator
 from pgrasp.store.target import Target
-from pgrasp.system import files
+from pgrasp.system import files, signals
 from pgrasp.system.progress import Progress
 
 
@@ -60,7 +60,7 @@ def command(
 
     def read() -> tuple[Instance, Ints | None]:
         _check_outputs(target, assignment, units, [start, *settings.values()])
-        with log.bar("Reading"):
+        with signals.interruptible(), log.bar("Reading"):
             instance = _load(units, settings)
             plan = read_given_plan(start, instance, settings) if start else None
         if assignment:
@@ -108,7 +108,7 @@ def _load(units: Path | None, settings: dict[str, Any]) -> Instance:
 
     tolerances = ("tau", "beta", "max_splits")
     for name, value in settings.items():
-        if name not in tolerances and value is not None and value is not False:
+        if name not in tolerances and is_given(value):
             raise PgraspError(f"--{name.replace('_', '-')} needs a file of units")
     return built_in_instance().with_tolerances(*(settings[name] for name in tolerances))
 

@@ -10,6 +10,7 @@ from pgrasp.cli.inputs import introduce
 from pgrasp.cli.options import PATH
 from pgrasp.model.errors import PgraspError
 from pgrasp.parallel.communicator import Communicator
+from pgrasp.system import signals
 from pgrasp.system.progress import Progress
 
 
@@ -42,7 +43,7 @@ def command(
     parameters, log = options.take_parameters(settings), Progress(comm.is_root)
 
     def plan() -> Sweep:
-        with log.bar("Reading"):
+        with signals.interruptible(), log.bar("Reading"):
             instance = read_instance(units, **settings)
         introduce(instance, log, to_standard_error=True)
         return plan_sweep(instance, lists, parameters, output, overwrite and not resume)

@@ -1,10 +1,12 @@
 """The maximal cliques of the pairs that must be kept apart. A company has one area of each."""
 
+from collections.abc import Callable
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from pgrasp.exact.program import never
 from pgrasp.model.arrays import Array, Ints
 
 # A model of more than this would not be solved in time.
@@ -27,8 +29,10 @@ class Cliques(NamedTuple):
         return Cliques(self.members[np.repeat(chosen, sizes)], np.r_[0, sizes[chosen].cumsum()])
 
 
-def maximal_cliques(edges: Ints, n_areas: int) -> Cliques | None:
-    """Those of `edges[2, edge]`, or None if they are too many."""
+def maximal_cliques(
+    edges: Ints, n_areas: int, must_stop: Callable[[], bool] = never
+) -> Cliques | None:
+    """Those of `edges[2, edge]`, or None if they are too many or the time is up."""
     count = edges.shape[1]
     if count > min(max(_DENSE_EDGES_PER_AREA * n_areas, _MOST_EDGES_IF_DENSE), _MOST_EDGES):
         return None
@@ -38,7 +42,7 @@ def maximal_cliques(edges: Ints, n_areas: int) -> Cliques | None:
     for clique in networkx.find_cliques(networkx.Graph(list(zip(*edges.tolist(), strict=True)))):
         found.append(sorted(clique))
         total += len(clique)
-        if total > _MOST_MEMBERS:
+        if total > _MOST_MEMBERS or must_stop():
             return None
     found.sort()
     return Cliques(np.fromiter(chain(*found), np.int64), np.cumsum([0, *map(len, found)]))

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from pgrasp.exact import rounding
 from pgrasp.exact.cliques import Cliques
 from pgrasp.exact.program import Program, Solution
 from pgrasp.exact.windows import Windows, count_splits
-from pgrasp.model.arrays import Array, Floats, Ints
+from pgrasp.model.arrays import Array, Ints
 
 # In areas × products × companies. Up to this size the whole model is worth solving.
 SMALL_MODEL = 12_000
@@ -21,38 +22,60 @@ class PlanModel:
         self.program = Program(**options)
         self.takes = self.program.variables(choices, whole=True)
         self.program.rows(self.takes, 1, 1, 1)
-        self._windows = windows
+        self._windows, self._choices = windows, choices
         self._holds: Ints | None = None
 
     @classmethod
-    def of(cls, windows: Windows, cliques: Cliques, **options: object) -> "PlanModel":
-        """With all constraints."""
+    def of(
+        cls, windows: Windows, cliques: Cliques, coarse: bool = False, **options: object
+    ) -> "PlanModel":
+        """With all constraints. Only if `coarse` do its refutations and bounds always hold."""
         model = cls(windows, windows.choices(), **options)
-        model.follow_shares()
+        if coarse:
+            model.follow_rounded_shares()
+        else:
+            model.follow_shares()
         model.keep_apart(cliques)
         if windows.max_splits < len(windows.weights) and windows.weights.shape[1] > 1:
             model.program.rows(model.splits()[None], 1, -math.inf, windows.max_splits)
         return model
 
-    def follow_shares(self, prices: Floats | None = None) -> None:
-        """With `prices[company, product, row]`, a limit may be missed at that price."""
-        windows, program = self._windows, self.program
+    def follow_shares(self) -> None:
+        windows = self._windows
         for product in range(windows.weights.shape[1]):
             for row, amounts in enumerate(windows.amounts(product).T):
                 counted = np.flatnonzero(amounts)
                 # HiGHS's tolerances are absolute, and suit factors of about 1.
                 unit = amounts[counted].mean() if len(counted) else 1.0
-                variables, factors = self.takes[counted, product].T, amounts[counted] / unit
-                at = np.s_[:, product, row]
-                low, high = (
-                    np.minimum(end[at] / unit, 1e18) for end in (windows.low, windows.high)
+                low = np.minimum(windows.low[:, product, row] / unit, 1e18)
+                high = np.minimum(windows.high[:, product, row] / unit, 1e18)
+                self.program.rows(
+                    self.takes[counted, product].T, amounts[counted] / unit, low, high
                 )
-                if prices is None:
-                    program.rows(variables, factors, low, high)
-                    continue
-                for sign, ends in ((1, (low, math.inf)), (-1, (-math.inf, high))):
-                    missed = program.variables(np.full(len(low), math.inf), prices[at] * unit)
-                    program.rows(np.column_stack([variables, missed]), np.r_[factors, sign], *ends)
+
+    def follow_rounded_shares(self) -> None:
+        """A relaxation in small whole numbers, each company's on its own scale."""
+        windows = self._windows
+        for product in range(windows.weights.shape[1]):
+            amounts = windows.amounts(product)
+            for company, row in np.ndindex(len(windows.low), amounts.shape[1]):
+                areas = np.flatnonzero(self._choices[:, product, company] & (amounts[:, row] > 0))
+                takes, at = self.takes[areas, product, company][None], (company, product, row)
+                factors, low = rounding.at_least(amounts[areas, row], windows.low[at])
+                self.program.rows(takes, factors, min(low, factors.sum() + 1), math.inf)
+                factors, high = rounding.at_most(amounts[areas, row], windows.high[at])
+                self.program.rows(takes, factors, -math.inf, high)
+
+    def cut_off(self, plan: Ints) -> None:
+        """A company with too much must give up an area, and one with too little must get one."""
+        windows = self._windows
+        loads = windows.loads(plan)[:, :, 0]
+        for company, product in np.argwhere(loads > windows.high[:, :, 0]):
+            own = self.takes[plan[:, product] == company, product, company]
+            self.program.rows(own[None], 1, -math.inf, len(own) - 1)
+        for company, product in np.argwhere(loads < windows.low[:, :, 0]):
+            others = self.takes[plan[:, product] != company, product, company]
+            self.program.rows(others[None], 1, 1, math.inf)
 
     def keep_apart(self, cliques: Cliques) -> None:
         for holds in self._territories().T if len(cliques.members) else ():

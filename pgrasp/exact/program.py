@@ -1,6 +1,8 @@
 """A linear or integer program. This is the one module that imports HiGHS."""
 
 import math
+import threading
+import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -8,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pgrasp.model.arrays import Floats, Ints
+from pgrasp.system.abandon import unless_stopped
 
 
 def never() -> bool:
@@ -21,6 +24,11 @@ class Budget(NamedTuple):
     nodes: int = 2**31 - 1
     must_stop: Callable[[], bool] = never
 
+    def after(self, solution: "Solution") -> "Budget":
+        """What is left."""
+        nodes = max(self.nodes - solution.nodes, 1)
+        return self._replace(seconds=self.seconds - solution.seconds, nodes=nodes)
+
 
 class Solution(NamedTuple):
     """A solver that ran out of budget has proven nothing but `bound`."""
@@ -30,6 +38,11 @@ class Solution(NamedTuple):
     values: Floats | None
     duals: Floats | None  # of the rows of a linear program at its optimum
     bound: float  # no solution costs less
+    seconds: float = 0.0
+    nodes: int = 0
+
+
+_NOTHING = Solution(False, False, None, None, -math.inf)
 
 
 class Program:
@@ -42,6 +55,9 @@ class Program:
         self._solver: Any = highspy.Highs()
         self._has_whole = False
         self.set(output_flag=False, parallel="off", **options)
+        self._must_end = must_end = threading.Event()
+        for moment in (self._solver.cbMipInterrupt, self._solver.cbIpmInterrupt):
+            moment.subscribe(lambda event: event.interrupt(must_end.is_set()))
 
     def set(self, **options: Any) -> None:
         for name, value in options.items():
@@ -90,13 +106,16 @@ class Program:
         self._solver.setSolution(variables.size, variables.ravel(), np.ravel(values).astype(float))
 
     def solve(self, budget: Budget) -> Solution:
+        """After `must_stop` it returns within a second, and the program is of no further use."""
         solver, statuses = self._solver, self._highspy.HighsModelStatus
         if budget.seconds <= 0 or budget.must_stop():
-            return Solution(False, False, None, None, -math.inf)
-        self.set(time_limit=float(budget.seconds), mip_max_nodes=budget.nodes)
-        for moment in (solver.cbMipInterrupt, solver.cbIpmInterrupt):
-            moment.subscribe(lambda event: event.interrupt(budget.must_stop()))
-        solver.run()
+            return _NOTHING
+        started = time.perf_counter()
+        self.set(time_limit=solver.getRunTime() + budget.seconds, mip_max_nodes=budget.nodes)
+        if self._has_whole:  # whose clock starts anew with each run
+            self.set(time_limit=float(budget.seconds))
+        if unless_stopped(solver.run, budget.must_stop, self._ask_to_end) is None:
+            return _NOTHING
         status, found, info = solver.getModelStatus(), solver.getSolution(), solver.getInfo()
         optimal = status == statuses.kOptimal
         bound = info.objective_function_value if optimal else -math.inf
@@ -108,7 +127,14 @@ class Program:
             values=np.array(found.col_value) if found.value_valid else None,
             duals=np.array(found.row_dual) if optimal and found.dual_valid else None,
             bound=bound,
+            seconds=time.perf_counter() - started,
+            nodes=max(info.mip_node_count, 0),
         )
+
+    def _ask_to_end(self) -> None:
+        """The simplex method has no cheap callback, but it looks at its time limit often."""
+        self._must_end.set()
+        self.set(time_limit=0.0)
 
     def _accept(self, status: Any) -> None:
         if status == self._highspy.HighsStatus.kError:

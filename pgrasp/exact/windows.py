@@ -46,6 +46,17 @@ class Windows(NamedTuple):
             fits &= self.high.T[self.quality + 1] >= 1
         return fits if self.allowed is None else fits & self.allowed
 
+    def of_product(self, product: int) -> "Windows":
+        """Where the splits are free, each product is a problem of its own."""
+        only = np.s_[:, product : product + 1]
+        return self._replace(
+            weights=self.weights[only],
+            target=self.target[only],
+            low=self.low[only],
+            high=self.high[only],
+            allowed=None if self.allowed is None else self.allowed[only],
+        )
+
     def among(self, areas: Ints) -> "Windows":
         """The same limits, for some of the areas."""
         return self._replace(
@@ -56,6 +67,17 @@ class Windows(NamedTuple):
 
 
 def make_windows(instance: Instance) -> Windows:
+    """Narrowed to whole numbers where only those can occur."""
+    windows = unrounded_windows(instance)
+    whole = np.ones(windows.low.shape[1:], bool)
+    whole[:, 0] = (windows.weights == np.floor(windows.weights)).all(axis=0)
+    return windows._replace(
+        low=np.where(whole, np.ceil(windows.low), windows.low),
+        high=np.where(whole, np.floor(windows.high), windows.high),
+    )
+
+
+def unrounded_windows(instance: Instance) -> Windows:
     n_classes = len(instance.quality_classes) if np.isfinite(instance.beta) else 0
     weights = instance.weights
     target = instance.shares[:, :, None] * _totals(weights, instance.quality, n_classes)
@@ -65,15 +87,13 @@ def make_windows(instance: Instance) -> Windows:
         low[at] = max(value - _SLACK * max(target[at], value), 0)
     for at, value in instance.widened("upper"):
         high[at] = value * (1 + _SLACK)
-    whole = np.ones(target.shape[1:], bool)
-    whole[:, 0] = (weights == np.floor(weights)).all(axis=0)
     shape = instance.n_areas, instance.n_products, instance.n_companies
     return Windows(
         weights,
         instance.quality,
         target,
-        np.where(whole, np.ceil(low), low),
-        np.where(whole, np.floor(high), high),
+        low,
+        high,
         instance.allowed_splits,
         instance.rules.allowed(*shape) if instance.rules else None,
     )

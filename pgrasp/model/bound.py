@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from pgrasp.model.arrays import Floats, Ints
 from pgrasp.model.wording import counted, length
 
-Proof = Literal["clique", "colouring", "shares", "exhaustion", "none"]
+Proof = Literal["clique", "teams", "colouring", "shares", "exhaustion", "none"]
 
 
 class Cover(NamedTuple):
@@ -39,8 +39,15 @@ def usual_argument(proof: Proof, value: float, witnesses: int, unit: str) -> str
     if math.isinf(value):
         return "There are no more areas than companies, so distances alone set no limit."
     limit = length(value, unit)
+    close = f"lie within {limit} of each other" if value else "touch each other"
+    if proof == "teams":
+        return (
+            f"These {witnesses} areas all {close}. To keep them apart, each would need companies "
+            "of its own that cover every product, and there are at most "
+            f"{counted(witnesses - 1, 'such team')}. "
+            "So in every plan some company gets two of them."
+        )
     if proof == "clique":
-        close = f"lie within {limit} of each other" if value else "touch each other"
         return (
             f"These {witnesses} areas all {close}, and only "
             f"{counted(witnesses - 1, 'company', 'companies')} can take them, so in every plan "

@@ -12,6 +12,10 @@ class UserCodeError(PgraspError):
     """A fault in a function of the user's own. The run up to there is sound."""
 
 
+class StoppedError(PgraspError):
+    """A signal came before there was anything to save."""
+
+
 def some(names: list[str], most: int = 5) -> str:
     """The first few names, quoted, for a message."""
     shown = ", ".join(repr(name[:60]) for name in names[:most])

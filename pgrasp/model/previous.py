@@ -16,3 +16,6 @@ class Previous(NamedTuple):
     def changed(self, plan: Ints) -> Array:
         """[area, product] whether the pair was there last year, and had another company."""
         return (self.owner != NEW) & (self.owner != plan)
+
+    def changes(self, plan: Ints) -> int:
+        return int(self.changed(plan).sum())

@@ -1,5 +1,6 @@
 """The answer to an instance, with its proof."""
 
+import html
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,14 +8,17 @@ from typing import Any, Literal
 
 from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.bound import Cover, Proof, usual_argument
+from pgrasp.model.burden import LEAST_JUDGED_AREAS
 from pgrasp.model.errors import some
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.stages import STOP_REASONS_IN_WORDS, UNFINISHED, StopReason
-from pgrasp.model.widening import Widening
-from pgrasp.model.wording import counted, labelled, length, percent
+from pgrasp.model.widening import Widening, widenings_in_words
+from pgrasp.model.wording import counted, duration, labelled, length, listed, percent
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+_VERIFIED = "verified by the checker's own arithmetic"
+_NOT_VERIFIED = "NOT verified: it rests on a solver's word, which the checker cannot confirm"
 _MOST_VIOLATIONS = 10
 _NOT_IN_JSON = ("plan", "argument", "certificate")
 
@@ -34,6 +38,7 @@ class Result:
     burden_miss: dict[str, float | None] = field(default_factory=dict)
     changes: int | None = None
     least_changes: int | None = None  # no plan of this dispersion has fewer
+    least_changes_verified: bool | None = None  # as `verified`, for that bound
     upper_bound: float | None
     proof: Proof
     # Whether the checker has confirmed the bound or the infeasibility, and None without a claim.
@@ -90,16 +95,34 @@ class Result:
         """A few lines for a person to read."""
         widened = ", for WIDENED limits: no plan was found within yours" if self.relaxed else ""
         lines = [("status", self.status + widened)]
-        lines += [("widened", limit.in_words()) for limit in self.relaxed]
-        lines += self._plan_lines() + self._bound_lines() + self._violation_lines()
+        lines += [("WARNING", warning) for warning in self.warnings]
+        lines += [("widened", text) for text in widenings_in_words(self.relaxed)]
+        lines += self._plan_lines() + self.claim_lines()
+        if self.status != "infeasible":
+            lines += self._violation_lines("violated")
         effort = f"{counted(self.iterations, 'iteration')} on {counted(self.ranks, 'rank')}"
         ending = STOP_REASONS_IN_WORDS[self.stop_reason]
-        lines.append(("search", f"{effort} in {self.search_seconds:.3f} s, {ending}"))
+        lines.append(("search", f"{effort} in {duration(self.search_seconds)}, {ending}"))
         if self.polish_seconds:
-            lines.append(("polish", f"{self.polish_seconds:.3f} s"))
+            lines.append(("polish", duration(self.polish_seconds)))
         if self.output is not None:
             lines.append(("saved in", str(self.output)))
         return labelled(lines)
+
+    def claim_lines(self) -> list[tuple[str, str]]:
+        """The summary's lines on the bound or the infeasibility, and on what that rests."""
+        is_infeasible = self.status == "infeasible"
+        lines = self._violation_lines("cause") if is_infeasible else self._bound_lines()
+        if self.verified is not None:
+            lines.append(("proof", _VERIFIED if self.verified else _NOT_VERIFIED))
+        return lines
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        """What a notebook shows."""
+        printer.text(self.summary())
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(self.summary())}</pre>"
 
     def _plan_lines(self) -> list[tuple[str, str]]:
         if self.dispersion is None:
@@ -107,8 +130,11 @@ class Result:
         pair = f", between {' and '.join(self.closest_pair)}" if self.closest_pair else ""
         lines = [("dispersion", length(self.dispersion, self.unit) + pair)]
         if self.changes is not None:
-            lines.append(("changes", changes_in_words(self.changes, self.least_changes)))
-        lines += evenness_lines(self.unevenness, self.worst_share_miss)
+            text = changes_in_words(self.changes, self.least_changes)
+            if self.least_changes and not self.least_changes_verified:
+                text += ", on a solver's word"
+            lines.append(("changes", text))
+        lines += evenness_lines(self.unevenness, self.worst_share_miss, self.burden_miss)
         lines.append(("split areas", f"{self.splits:,}"))
         if self.touching_pairs:
             lines.append(("touching", f"{counted(self.touching_pairs, 'pair')} within a company"))
@@ -122,8 +148,7 @@ class Result:
         limit = length(self.upper_bound, self.unit) + gap
         return [("upper bound", limit), *witness, ("", self.why_no_better())]
 
-    def _violation_lines(self) -> list[tuple[str, str]]:
-        label = "cause" if self.status == "infeasible" else "violated"
+    def _violation_lines(self, label: str) -> list[tuple[str, str]]:
         lines = [(label, violation) for violation in self.violations]
         if len(lines) > _MOST_VIOLATIONS + 1:  # the last may be the remedy
             lines[_MOST_VIOLATIONS - 1 : -1] = [("", f"and {len(lines) - _MOST_VIOLATIONS:,} more")]
@@ -154,11 +179,19 @@ def changes_in_words(changes: int, least: int | None) -> str:
     return f"{text}, {'the fewest possible' if changes <= least else f'of at least {least:,}'}"
 
 
-def evenness_lines(unevenness: float | None, miss: float | None) -> list[tuple[str, str]]:
+def evenness_lines(
+    unevenness: float | None, miss: float | None, burden_miss: dict[str, float | None]
+) -> list[tuple[str, str]]:
     lines = []
     if unevenness is not None:
         meaning = "the part of a neighbourhood that is with the wrong company"
         lines.append(("unevenness", f"{unevenness:.4f}, {meaning}"))
     if miss is not None and math.isfinite(miss):
         lines.append(("share miss", f"at most {percent(miss)}"))
+    misses = [
+        f"{percent(miss)} in {name}" for name, miss in burden_miss.items() if miss is not None
+    ]
+    if misses:
+        scope = f"for shares that are worth {LEAST_JUDGED_AREAS} areas or more"
+        lines.append(("burden miss", f"at most {listed(misses)}, {scope}"))
     return lines

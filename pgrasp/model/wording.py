@@ -17,8 +17,29 @@ def length(value: float, unit: str) -> str:
     return f"{number(value)} {unit}".strip()
 
 
+def amount(value: float) -> str:
+    """With the digits that a reader needs: four, or all those before the decimal point."""
+    if not 1e-3 <= abs(value) < 1e15:
+        return f"{value:.4g}"
+    return number(round(value, max(3 - math.floor(math.log10(abs(value))), 0)))
+
+
+def told_apart(one: float, other: float) -> tuple[str, str]:
+    """Two amounts, with more digits where they would look alike."""
+    for write in (amount, number):
+        if write(one) != write(other):
+            return write(one), write(other)
+    return f"{one:,.15g}", f"{other:,.15g}"
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3f} s" if seconds < 1 else f"{seconds:,.1f} s"
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {plural or noun + 's'}"
 
 
 def percent(fraction: float, decimals: int = 2) -> str:

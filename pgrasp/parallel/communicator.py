@@ -48,15 +48,15 @@ class Communicator:
 
     def from_root(self, task: Callable[[], T]) -> T:
         """Runs `task` on rank 0. All ranks get its value, or all raise its PgraspError."""
-        value, message = None, None
+        value, failure = None, None
         if self.is_root:
             try:
                 value = task()
             except PgraspError as error:
-                message = str(error)
-        value, message = self.broadcast((value, message))
-        if message is not None:
-            raise PgraspError(message)
+                failure = error
+        value, failure = self.broadcast((value, failure))
+        if failure is not None:
+            raise failure
         return value  # type: ignore[return-value]
 
     def on_root(self, task: Callable[[], T]) -> T | None:

@@ -46,6 +46,12 @@ def start() -> "MpiCommunicator":
     return MpiCommunicator()
 
 
+def finish() -> None:
+    """For a process that ends without Python's own clean-up."""
+    if MPI.Is_initialized() and not MPI.Is_finalized():
+        MPI.Finalize()
+
+
 class MpiCommunicator(Communicator):
     def __init__(self, comm: Any = None) -> None:
         self._comm = MPI.COMM_WORLD if comm is None else comm

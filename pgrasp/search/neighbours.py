@@ -6,6 +6,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from pgrasp.checker.audit import Audit
+from pgrasp.checker.cliques import DISTANCE_ROUNDING
 from pgrasp.kernels.graph import sort_pairs
 from pgrasp.model import limits
 from pgrasp.model.bound import Bound
@@ -30,6 +32,9 @@ class Level(NamedTuple):
     value: float
     neighbours: Neighbours
     distances: Distances
+
+    def is_kept(self, audit: Audit) -> bool:
+        return audit.feasible and audit.dispersion >= self.value * (1 - DISTANCE_ROUNDING)
 
     def close_pairs(self) -> Pairs | None:
         """The pairs closer than the level, or at level 0 those that touch. None if too many."""

@@ -43,6 +43,12 @@ class Recorder:
         if self._writer:
             self._writer.add_trace(rows)
 
+    def restart(self) -> None:
+        """For a search within other limits, whose scores say nothing about the former ones."""
+        self._announced, self._latest = Score(), None
+        if self._writer:
+            self._writer.restart_trace()
+
     def checkpoint(self, state: State) -> None:
         """Saves the state, if the last checkpoint is some seconds old."""
         self._latest, now = state, time.monotonic()
@@ -102,10 +108,15 @@ class Recorder:
 
     def _result(self, state: State, reason: StopReason) -> Result:
         instance, plan = state.instance, None if state.causes else state.plan
+        least_changes, is_verified = None, False
+        if state.changes:
+            least_changes = state.changes.least_changes
+            is_verified = state.changes.least_changes_verified or least_changes == 0
         run = Result(
             status="unknown",
             plan=plan,
-            least_changes=state.changes.least_changes if state.changes else None,
+            least_changes=least_changes,
+            least_changes_verified=None if least_changes is None else is_verified,
             upper_bound=None,
             proof="none",
             witness=(),
@@ -120,4 +131,6 @@ class Recorder:
             stop_reason=reason,
         )
         found = None if plan is None else self.audit(instance, plan)
-        return judged(instance, run, found, state.climb.bounds, state.causes)
+        return judged(
+            instance, run, found, state.climb.bounds, state.causes, state.climb.is_refuted
+        )

@@ -2,37 +2,39 @@
 
 import numpy as np
 
-from pgrasp.checker.certificate import proves
+from pgrasp.checker.stored import bound_of
 from pgrasp.model.bound import Bound
-from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
-from pgrasp.model.result import Run
 from pgrasp.model.stages import StageRecord
 from pgrasp.model.trace import Incumbent, Score
 from pgrasp.search.state import Climb, State
+from pgrasp.store.resumed import Resumed
 
 
-def resumed_state(instance: Instance, run: Run, records: dict[str, StageRecord]) -> State:
-    result = run.result
+def resumed_state(instance: Instance, stored: Resumed) -> State:
+    result, history = stored.run.result, stored.run.history
     # A plan without history is from an abandoned iteration, which will be run again.
-    if not len(run.history) or result.plan is None:
-        return State(instance, climb=Climb(iterations=result.iterations))
-    instance = instance.with_relaxed(result.relaxed)
-    first = records.get("climb", StageRecord(result.plan))
+    if not len(history) or result.plan is None:
+        return State(instance, climb=Climb(history=history[:0], iterations=result.iterations))
+    first = stored.stages.get("climb", StageRecord(result.plan))
+    owner = np.array(first.plan, np.int32, order="C")
     climb = Climb(
-        incumbent=Incumbent(
-            Score.of_row(run.history[-1]), np.array(first.plan, np.int32, order="C")
-        ),
-        bounds=_bounds(instance, run),
-        history=run.history,
+        incumbent=Incumbent(Score.of_row(history[-1]), owner),
+        bounds=_bounds(stored),
+        history=history,
         iterations=result.iterations,
         rounds=first.rounds,
         seconds=first.seconds or result.search_seconds,  # format 2 has 0 there
     )
-    changes, polish = (_reopened(records.get(stage)) for stage in ("changes", "polish"))
-    if changes and changes.least_changes is None:
-        changes = changes._replace(least_changes=result.least_changes)
-    return State(instance, (), climb, changes, polish)
+    changes, polish = (_reopened(stored.stages.get(stage)) for stage in ("changes", "polish"))
+    if changes and not stored.is_sealed:  # its bound was a solver's word
+        changes = changes._replace(least_changes=None, finished=False, stop_reason="running")
+    elif changes:
+        is_verified = bool(result.least_changes_verified)
+        changes = changes._replace(
+            least_changes=result.least_changes, least_changes_verified=is_verified
+        )
+    return State(instance.with_relaxed(result.relaxed), (), climb, changes, polish)
 
 
 def _reopened(record: StageRecord | None) -> StageRecord | None:
@@ -40,13 +42,10 @@ def _reopened(record: StageRecord | None) -> StageRecord | None:
     return record._replace(stop_reason="running") if record and not record.finished else record
 
 
-def _bounds(instance: Instance, run: Run) -> tuple[Bound, ...]:
-    result = run.result
-    if result.upper_bound is None:
+def _bounds(stored: Resumed) -> tuple[Bound, ...]:
+    """A solver's word in a file of format 1 or 2 may be false, so it has to be given again."""
+    result = stored.run.result
+    bound = bound_of(stored.run.instance, result)
+    if bound is None or bound.proof == "none" or not (result.verified or stored.is_sealed):
         return ()
-    index = {name: area for area, name in enumerate(run.instance.ids)}
-    witness = tuple(index[name] for name in result.witness)
-    cover = result.certificate
-    if cover and not proves(instance, cover, result.upper_bound):
-        raise PgraspError(f"{result.output}: the stored certificate proves nothing")
-    return (Bound(result.upper_bound, result.proof, witness, result.argument or "", cover),)
+    return (bound,)

@@ -3,7 +3,6 @@
 import math
 import os
 from contextlib import ExitStack
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from numpy.typing import ArrayLike
@@ -14,6 +13,7 @@ from pgrasp.model.instance import Instance
 from pgrasp.model.methods import DEFAULT_SEARCH
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.result import Result
+from pgrasp.model.wording import counted
 from pgrasp.parallel.communicator import Communicator
 from pgrasp.parallel.launch import communicator_of, default_workers
 from pgrasp.parallel.pool import RankPool
@@ -23,8 +23,9 @@ from pgrasp.search.context import Context
 from pgrasp.search.recorder import Callback, Recorder
 from pgrasp.search.resume import resumed_state
 from pgrasp.search.stages import run_stages
-from pgrasp.search.start import Start, checked_start
+from pgrasp.search.start import Given, Start, checked_start
 from pgrasp.search.state import State
+from pgrasp.store.sources import as_path
 from pgrasp.store.target import Target
 from pgrasp.system import signals
 from pgrasp.system.progress import Progress
@@ -64,7 +65,7 @@ def solve(
     arguments count, so the others may pass None as the instance.
     """
     ranks = communicator_of(comm)
-    target = Target(None if output is None else Path(output), resume, overwrite)
+    target = Target(None if output is None else as_path(output), resume, overwrite)
     given = None if start is None else Start(start)
     request = Request(instance, parameters or Parameters(), target, given, callback)
     with signals.caught_for_a_caller(target.path, resume), ranks.aborting_on_faults():
@@ -82,17 +83,19 @@ def _solve_on_root(pool: RankPool, request: Request, log: Progress) -> Result:
     parameters, start = request.parameters.with_defaults(), checked_start(instance, request.start)
     with ExitStack() as open_files:
         writer = _open(request.target, instance, parameters, pool, open_files)
-        state, seconds = State(instance), 0.0
+        state, seconds, stored_plan = State(instance), 0.0, None
         if writer and writer.resumed:
-            state = resumed_state(instance, writer.resumed, writer.stages)
-            seconds = writer.resumed.result.search_seconds
-            log.say(f"Resuming after {state.climb.iterations:,} iterations.")
+            state = resumed_state(instance, writer.resumed)
+            stored = writer.resumed.run.result
+            seconds, stored_plan = stored.search_seconds, stored.plan
+            log.say(f"Resuming after {counted(state.climb.iterations, 'iteration')}.")
         clock = Clock(seconds, parameters.time_limit or math.inf, running=False)
         workers = parameters.workers or default_workers()
         context = Context(parameters, pool, workers, clock, log)
         recorder = Recorder(context, writer, request.callback)
+        given = Given(start, stored_plan)
         try:
-            return recorder.conclude(run_stages(context, state, start, recorder))
+            return recorder.conclude(run_stages(context, instance, state, given, recorder))
         except UserCodeError:
             recorder.save_latest()
             raise

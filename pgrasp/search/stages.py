@@ -10,55 +10,66 @@ from dataclasses import replace
 from pgrasp.bounds.arithmetic import causes_of_infeasibility
 from pgrasp.exact.windows import make_windows
 from pgrasp.model.arrays import Array, Ints
+from pgrasp.model.instance import Instance
 from pgrasp.model.stages import StageRecord
 from pgrasp.search.changes.stage import fewest_changes
 from pgrasp.search.climb.stage import Hooks, climb
 from pgrasp.search.context import Context
 from pgrasp.search.neighbours import Level, Neighbours
 from pgrasp.search.polish.stage import polish
-from pgrasp.search.prepare import prepare, seconds_for_later_stages
+from pgrasp.search.prepare import prepare, time_to_reserve
 from pgrasp.search.recorder import Recorder
 from pgrasp.search.relax.remedy import remedy
-from pgrasp.search.relax.stage import relax
-from pgrasp.search.start import Start, last_years_plan, with_start
+from pgrasp.search.relax.stage import widen
+from pgrasp.search.start import Given, last_years_plan, with_given_plans
 from pgrasp.search.state import Climb, State
 
 _NO_PLAN = "An exact search has ruled out every plan within these limits."
 
 
-def run_stages(context: Context, state: State, start: Start | None, recorder: Recorder) -> State:
-    parameters, suggestion = context.parameters, start.plan if start else None
-    if parameters.relax and state.plan is None:
-        instance, suggestion = relax(context, state.instance, suggestion)
-        state = State(instance)
+def run_stages(
+    context: Context, asked: Instance, state: State, given: Given, recorder: Recorder
+) -> State:
+    """`state` is empty, or that of a resumed run, whose limits may be wider than those `asked`."""
+    parameters = context.parameters
+    if state.instance.relaxed != asked.relaxed:
+        plan = _any_plan(context, asked, given)
+        if plan is not None:
+            recorder.restart()
+            state, given = State(asked), given._replace(found=plan)
+
+    state, neighbours = _search(context, state, given, recorder)
+
+    if parameters.relax and not (state.is_feasible or state.is_stopped):
+        widened, plan = widen(context, state.instance, state.plan, bool(state.causes))
         if context.pool.signalled:
-            return state.with_climb(Climb(stop_reason="signal"))
-    instance = state.instance
+            return state.stopped_by("signal")
+        recorder.restart()
+        given = given._replace(found=plan)
+        state, neighbours = _search(context, State(widened), given, recorder)
 
-    if causes := causes_of_infeasibility(instance, make_windows(instance)):
-        return _infeasible(context, state, causes)
-    if start:
-        audit = recorder.audit(instance, start.plan)
-        state = state.with_climb(with_start(state.climb, start.plan, audit))
-
-    state, neighbours = _climb(context, state, suggestion, recorder)
-    if state.climb.is_refuted:
-        return _infeasible(context, state, (_NO_PLAN,))
-    if not state.goes_on:
+    if state.causes:
+        return replace(state, causes=(*state.causes, remedy(context, state.instance)))
+    if neighbours is None or state.is_stopped or not state.is_feasible:
         return state
 
     level = _level(context, state, neighbours, recorder)
-    state = _without_outdated_work(context, state, level)
-    if instance.previous:
-        state = _fewest_changes(context, state, level, start, recorder)
-    if parameters.polish and state.goes_on:
-        state = _polish(context, state, level, start, recorder)
+    state = state.at_level(level.value, parameters)
+    if state.instance.previous:
+        state = _fewest_changes(context, state, level, given, recorder)
+    if parameters.polish and not state.is_stopped:
+        state = _polish(context, state, level, given, recorder)
+    state = _passing_the_audit(state, level, given, recorder)
+    if level.value < state.climb.bound.value and state.climb.stop_reason == "proof":
+        return state.stopped_by("min_dispersion")  # which a resumed run has newly asked for
     return state
 
 
-def _climb(
-    context: Context, state: State, suggestion: Ints | None, recorder: Recorder
-) -> tuple[State, Neighbours]:
+def _search(
+    context: Context, state: State, given: Given, recorder: Recorder
+) -> tuple[State, Neighbours | None]:
+    """Arithmetic, and then the climb."""
+
     def on_round(so_far: Climb, rows: Array) -> bool:
         now = state.with_climb(so_far)
         recorder.add_trace(rows)
@@ -67,53 +78,36 @@ def _climb(
         return recorder.announce(now)
 
     instance, (_, search) = state.instance, context.parameters.methods()
+    if causes := causes_of_infeasibility(instance, make_windows(instance)):
+        return replace(state, causes=causes), None
+    state = with_given_plans(state, given, context.parameters.min_dispersion, recorder)
+
+    prepared = prepare(context, instance, state.climb.bound)
+    if prepared is None:
+        return state.stopped_by("signal"), None
+    bound, neighbours = prepared
+
+    suggestion = given.start.plan if given.start else None
     if suggestion is None and search.climbs_to_a_proof:
         suggestion = last_years_plan(instance)
-    bound, neighbours = prepare(context, instance, state.climb.bound)
     found, neighbours = climb(
         context,
         instance,
         neighbours,
         so_far=state.climb.with_bound(bound),
         suggestion=suggestion,
-        reserved_seconds=seconds_for_later_stages(context, instance),
+        reserve=time_to_reserve(context, instance),
         hooks=Hooks(on_round, when_idle=lambda: recorder.work_ahead(instance)),
     )
-    return state.with_climb(found), neighbours
+    causes = (_NO_PLAN,) if found.is_refuted else ()
+    return replace(state.with_climb(found), causes=causes), neighbours
 
 
-def _fewest_changes(
-    context: Context, state: State, level: Level, start: Start | None, recorder: Recorder
-) -> State:
-    def on_progress(record: StageRecord) -> None:
-        recorder.checkpoint(state.with_changes(record))
-
-    instance, plan = state.instance, state.climb.incumbent.owner
-    assert instance.previous and plan is not None
-    so_far = state.changes or StageRecord(plan, level.value)
-    if start:
-        audit = recorder.audit(instance, start.plan)
-        has_fewer = (audit.changes or 0) < instance.previous.changed(so_far.plan).sum()
-        if audit.feasible and audit.dispersion >= level.value and has_fewer:
-            so_far = so_far._replace(plan=start.plan, finished=False)
-    return state.with_changes(fewest_changes(context, instance, level, so_far, on_progress))
-
-
-def _polish(
-    context: Context, state: State, level: Level, start: Start | None, recorder: Recorder
-) -> State:
-    def on_progress(record: StageRecord) -> None:
-        recorder.checkpoint(state.with_polish(record))
-
-    plan = replace(state, polish=None).plan
-    assert plan is not None
-    is_polished = start is not None and start.is_polished and start.plan is plan
-    found = polish(context, state.instance, level, plan, state.polish, is_polished, on_progress)
-    return state.with_polish(found)
-
-
-def _infeasible(context: Context, state: State, causes: tuple[str, ...]) -> State:
-    return replace(state, causes=(*causes, remedy(state.instance, context.clock)))
+def _any_plan(context: Context, instance: Instance, given: Given) -> Ints | None:
+    """A search that ends with its first feasible plan, and leaves no record."""
+    context = context._replace(parameters=replace(context.parameters, min_dispersion=0.0))
+    state, _ = _search(context, State(instance), given, Recorder(context, None, None))
+    return state.plan if state.is_feasible else None
 
 
 def _level(context: Context, state: State, neighbours: Neighbours, recorder: Recorder) -> Level:
@@ -127,13 +121,44 @@ def _level(context: Context, state: State, neighbours: Neighbours, recorder: Rec
     return Level(value, neighbours, state.instance.distances)
 
 
-def _without_outdated_work(context: Context, state: State, level: Level) -> State:
-    """A resumed run may ask for another level or other changes than its file was made for."""
-    pairs = state.instance.n_areas * state.instance.n_products
-    goal = level.value, context.parameters.allowed_changes(pairs)
-    changes, polished = state.changes, state.polish
-    if changes and changes.level != level.value:
-        changes = polished = None
-    if polished and (polished.level, polished.max_changes) != goal:
-        polished = None
-    return replace(state, changes=changes, polish=polished)
+def _fewest_changes(
+    context: Context, state: State, level: Level, given: Given, recorder: Recorder
+) -> State:
+    def on_progress(record: StageRecord) -> None:
+        recorder.checkpoint(state.with_changes(record))
+
+    instance, plan = state.instance, state.climb.incumbent.owner
+    assert instance.previous and plan is not None
+    so_far = state.changes or StageRecord(plan, level.value)
+    for plan in given.plans():
+        has_fewer = instance.previous.changes(plan) < instance.previous.changes(so_far.plan)
+        is_its_polish = plan is given.stored and state.polish is not None
+        if has_fewer and not is_its_polish and level.is_kept(recorder.audit(instance, plan)):
+            so_far = so_far._replace(plan=plan, finished=False)
+    return state.with_changes(fewest_changes(context, instance, level, so_far, on_progress))
+
+
+def _polish(
+    context: Context, state: State, level: Level, given: Given, recorder: Recorder
+) -> State:
+    def on_progress(record: StageRecord) -> None:
+        recorder.checkpoint(state.with_polish(record))
+
+    plan, start = replace(state, polish=None).plan, given.start
+    assert plan is not None
+    is_polished = start is not None and start.is_polished and start.plan is plan
+    found = polish(context, state.instance, level, plan, state.polish, is_polished, on_progress)
+    return state.with_polish(found)
+
+
+def _passing_the_audit(state: State, level: Level, given: Given, recorder: Recorder) -> State:
+    """The kernels round otherwise than the checker. If that matters, an earlier plan stands."""
+    before_polish = replace(state, polish=None)
+    for candidate in (state, before_polish, replace(before_polish, changes=None)):
+        assert candidate.plan is not None
+        if level.is_kept(recorder.audit(state.instance, candidate.plan)):
+            return candidate
+    without_a_plan = replace(state.climb, incumbent=Climb().incumbent, stop_reason="gap")
+    fallback = State(state.instance, climb=without_a_plan)
+    fallback = with_given_plans(fallback, given, None, recorder)
+    return fallback if fallback.is_feasible else state

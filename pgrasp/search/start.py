@@ -1,5 +1,6 @@
-"""A plan that a run is given to start from."""
+"""The plans that a run is given to start from."""
 
+import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -7,12 +8,14 @@ import numpy as np
 
 from pgrasp.checker.audit import Audit
 from pgrasp.checker.check import checked_plan
+from pgrasp.checker.cliques import DISTANCE_ROUNDING
 from pgrasp.kernels.plan import NOBODY
 from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import naming
 from pgrasp.model.instance import Instance
 from pgrasp.model.trace import TRACE_ROW, Incumbent, Score
-from pgrasp.search.state import Climb
+from pgrasp.search.recorder import Recorder
+from pgrasp.search.state import Climb, State
 
 # In the history, a start stands before the first iteration, and so wins every tie.
 _ITERATION = -1
@@ -23,6 +26,18 @@ class Start(NamedTuple):
     is_polished: bool = False  # for like limits, so that a short polish will do
 
 
+class Given(NamedTuple):
+    """The plans that a run must not end worse than."""
+
+    start: Start | None = None
+    stored: Ints | None = None  # the last one in a resumed file
+    found: Ints | None = None  # by --relax, while it chose the limits
+
+    def plans(self) -> list[Ints]:
+        plans = self.start.plan if self.start else None, self.stored, self.found
+        return [plan for plan in plans if plan is not None]
+
+
 def checked_start(instance: Instance, start: Start | None) -> Start | None:
     if start is None:
         return None
@@ -31,7 +46,22 @@ def checked_start(instance: Instance, start: Start | None) -> Start | None:
     return start._replace(plan=np.ascontiguousarray(plan, np.int32))
 
 
-def with_start(climb: Climb, plan: Ints, audit: Audit) -> Climb:
+def with_given_plans(
+    state: State, given: Given, good_enough: float | None, recorder: Recorder
+) -> State:
+    """`good_enough` is the dispersion from which on none is better than another."""
+    for plan in given.plans():
+        audit, score = recorder.audit(state.instance, plan), state.climb.incumbent.score
+        # A stored plan is the incumbent's own sequel, unless it has gained dispersion on its way.
+        if plan is given.stored and score.feasible:
+            wanted = math.inf if good_enough is None else good_enough
+            if min(audit.dispersion * (1 - DISTANCE_ROUNDING), wanted) <= score.dispersion:
+                continue
+        state = state.with_climb(_with_plan(state.climb, plan, audit))
+    return state
+
+
+def _with_plan(climb: Climb, plan: Ints, audit: Audit) -> Climb:
     """A feasible plan that beats the incumbent takes its place."""
     row = np.zeros(1, TRACE_ROW)
     row["iteration"], row["splits"] = _ITERATION, audit.splits
@@ -40,8 +70,9 @@ def with_start(climb: Climb, plan: Ints, audit: Audit) -> Climb:
     score = Score.of_row(row[0])
     if not (audit.feasible and score[:-1] < climb.incumbent.score[:-1]):
         return climb
+    owner = np.ascontiguousarray(plan, np.int32)
     history = np.concatenate([climb.history, row])
-    return replace(climb, incumbent=Incumbent(score, plan), history=history)
+    return replace(climb.with_plan(Incumbent(score, owner)), history=history)
 
 
 def last_years_plan(instance: Instance) -> Ints | None:

@@ -7,6 +7,7 @@ import numpy as np
 from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.bound import Bound
 from pgrasp.model.instance import Instance
+from pgrasp.model.parameters import Parameters
 from pgrasp.model.stages import UNFINISHED, StageRecord, StopReason
 from pgrasp.model.trace import TRACE_ROW, Incumbent, improvements
 
@@ -33,11 +34,18 @@ class Climb:
             return self
         return replace(self, bounds=(*self.bounds, bound))
 
+    def with_plan(self, incumbent: Incumbent) -> "Climb":
+        """A feasible plan that beats a bound voids it."""
+        score = incumbent.score
+        if not score < self.incumbent.score:
+            return self
+        beaten_below = score.dispersion if score.feasible else 0.0
+        bounds = tuple(bound for bound in self.bounds if bound.value >= beaten_below)
+        return replace(self, incumbent=incumbent, bounds=bounds)
+
     def after_round(self, rows: Array, incumbent: Incumbent) -> "Climb":
-        is_better = incumbent.score < self.incumbent.score
         return replace(
-            self,
-            incumbent=incumbent if is_better else self.incumbent,
+            self.with_plan(incumbent),
             history=np.concatenate([self.history, improvements(rows, self.incumbent.score)]),
             iterations=self.iterations + len(rows),
             rounds=self.rounds + 1,
@@ -71,10 +79,26 @@ class State:
         return next((reason for reason in reasons if reason != "proof"), "proof")
 
     @property
-    def goes_on(self) -> bool:
-        """Whether there is a feasible plan for the later stages, and nobody has stopped the run."""
-        stopped = self.stop_reason in ("signal", "callback")
-        return self.climb.incumbent.score.feasible and not stopped
+    def is_feasible(self) -> bool:
+        return self.climb.incumbent.score.feasible and not self.causes
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether someone has asked for the run to end."""
+        return self.stop_reason in ("signal", "callback")
+
+    def stopped_by(self, reason: StopReason) -> "State":
+        return replace(self, climb=replace(self.climb, stop_reason=reason))
+
+    def at_level(self, level: float, parameters: Parameters) -> "State":
+        """Without the work that a resumed run did for another level or other changes."""
+        allowed = parameters.allowed_changes(self.instance.weights.size)
+        changes, polish = self.changes, self.polish
+        if changes and changes.level != level:
+            changes = polish = None
+        if polish and (polish.level, polish.max_changes) != (level, allowed):
+            polish = None
+        return replace(self, changes=changes, polish=polish)
 
     def with_climb(self, climb: Climb) -> "State":
         """A better plan outdates the work of the later stages."""

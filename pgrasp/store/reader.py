@@ -3,21 +3,24 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import h5py
 import numpy as np
 
+from pgrasp.checker.stored import Review, Seal, review
 from pgrasp.model.arrays import Array
 from pgrasp.model.errors import PgraspError, naming
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.result import Result, Run
-from pgrasp.model.stages import StageRecord
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.store import schema
+from pgrasp.store.identity import fingerprint
 from pgrasp.store.manifest import Manifest
+from pgrasp.store.resumed import Resumed
 from pgrasp.system import host
 
 
@@ -33,19 +36,55 @@ class Outline(NamedTuple):
 
 
 def load_run(path: str | os.PathLike[str], *, trace: bool = True) -> Run:
-    """Everything in a run's file. `trace=False` leaves a long trace on the disk."""
-    path = Path(path)
+    """Everything in a run's file. `trace=False` leaves a long trace on the disk.
+
+    The checker judges the result anew. A false claim is left out, and named in `result.warnings`.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise PgraspError(f"expected the path of a run's file, not {type(path).__name__}")
+    return load_reviewed(Path(path), trace)[0]
+
+
+def load_reviewed(path: Path, trace: bool = False) -> tuple[Run, Review, Seal]:
     with _opened(path, "a run") as file, naming(path):
-        run = Run(
-            instance=schema.read_instance(file),
-            parameters=schema.read_parameters(file),
-            result=schema.read_result(file, path),
-            trace=schema.read_rows(file, "trace") if trace else np.zeros(0, TRACE_ROW),
-            history=schema.read_rows(file, "history"),
-            provenance=schema.read_provenance(file),
+        run = _read_run(file, path, trace)
+        seal = schema.read_seal(file, run.result, fingerprint(run.instance))
+        found = review(run.instance, run.result, seal)
+    return replace(run, result=found.result), found, seal
+
+
+def load_unreviewed(path: Path) -> Run:
+    """For those who need its instance and plan, and none of its claims."""
+    with _opened(path, "a run") as file, naming(path):
+        return _read_run(file, path, trace=False)
+
+
+def load_to_resume(path: Path) -> Resumed:
+    run, found, seal = load_reviewed(path)
+    # An old file's false bound may be the solver's fault, and the run can do without it.
+    if found.faults and (seal != "none" or found.has_false_cover):
+        raise PgraspError(
+            f"{path}: cannot be resumed, since it makes a false claim: {'; '.join(found.faults)}. "
+            "To keep its plan, give it as --start, with another --output"
         )
-        _check_consistent(run.instance, run.result)
-        return run
+    with _opened(path, "a run") as file:
+        stages = schema.read_stages(file)
+        for record in stages.values():
+            _check_plan(run.instance, record.plan)
+    return Resumed(run, stages, is_sealed=seal == "intact")
+
+
+def _read_run(file: h5py.File, path: Path, trace: bool) -> Run:
+    run = Run(
+        instance=schema.read_instance(file),
+        parameters=schema.read_parameters(file),
+        result=schema.read_result(file, path),
+        trace=schema.read_rows(file, "trace") if trace else np.zeros(0, TRACE_ROW),
+        history=schema.read_rows(file, "history"),
+        provenance=schema.read_provenance(file),
+    )
+    _check_consistent(run.instance, run.result)
+    return run
 
 
 def load_instance(path: Path) -> Instance:
@@ -53,17 +92,10 @@ def load_instance(path: Path) -> Instance:
         return schema.read_instance(file)
 
 
-def load_stages(path: Path, instance: Instance) -> dict[str, StageRecord]:
-    with _opened(path, "a run") as file:
-        stages = schema.read_stages(file)
-        for record in stages.values():
-            _check_plan(instance, record.plan)
-        return stages
-
-
 def load_outline(path: Path) -> Outline:
+    """A study has thousands of runs, so the checker sees only those without an intact seal."""
     with _opened(path, "a run") as file, naming(path):
-        return Outline(
+        outline = Outline(
             schema.read_parameters(file),
             schema.read_result(file, path),
             schema.read_provenance(file)["fingerprint"],
@@ -71,6 +103,10 @@ def load_outline(path: Path) -> Outline:
             schema.read_rows(file, "history"),
             schema.read_problem(file),
         )
+        seal = schema.read_seal(file, outline.result, outline.fingerprint)
+    if seal == "intact":
+        return outline
+    return outline._replace(result=load_run(path, trace=False).result)
 
 
 def outline_of(run: Run) -> Outline:
@@ -78,8 +114,9 @@ def outline_of(run: Run) -> Outline:
     sizes = instance.n_areas, instance.n_companies, instance.n_products
     limits = instance.tau, instance.beta, instance.max_splits
     problem = schema.ProblemSize(instance.name, *sizes, *limits)
-    fingerprint = run.provenance["fingerprint"]
-    return Outline(run.parameters, run.result, fingerprint, seconds, run.history, problem)
+    return Outline(
+        run.parameters, run.result, run.provenance["fingerprint"], seconds, run.history, problem
+    )
 
 
 def load_manifest(path: Path) -> Manifest:

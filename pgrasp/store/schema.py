@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 import h5py
 import numpy as np
 
+from pgrasp.checker.stored import Seal
 from pgrasp.geometry.packing import pack, unpack
 from pgrasp.model import limits
 from pgrasp.model.arrays import Array
@@ -26,9 +27,11 @@ from pgrasp.model.stages import StageRecord
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.model.widening import Widening
 from pgrasp.store.manifest import Entry, Manifest
+from pgrasp.store.seal import seal_of
 
 FORMAT = "pgrasp"
 FORMAT_VERSION = 3
+_FIRST_SEALED_VERSION = 3
 # The oldest file layout with checksums on its metadata and tables that grow cheaply.
 LIBRARY_VERSIONS = ("v110", "v110")
 _NAME_LISTS = ("ids", "quality_classes", "companies", "products", "notes")
@@ -215,6 +218,18 @@ def write_result(file: h5py.File, result: Result) -> None:
         *texts, old, new = zip(*result.relaxed, strict=True)
         columns: list[Any] = [*texts, np.array(old), np.array(new)]
         _put_record(group, "relaxed", Widening(*columns))
+
+
+def write_seal(file: h5py.File, result: Result, fingerprint: str) -> None:
+    file["result"].attrs["seal"] = seal_of(result, fingerprint)
+
+
+def read_seal(file: h5py.File, result: Result, fingerprint: str) -> Seal:
+    if file.attrs["format_version"] < _FIRST_SEALED_VERSION:
+        return "none"
+    return (
+        "intact" if file["result"].attrs.get("seal") == seal_of(result, fingerprint) else "broken"
+    )
 
 
 def read_result(file: h5py.File, path: Path) -> Result:

@@ -12,14 +12,15 @@ from pgrasp.model.arrays import Array
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
-from pgrasp.model.result import Result, Run
+from pgrasp.model.result import Result
 from pgrasp.model.stages import StageRecord
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.store import schema
 from pgrasp.store.identity import fingerprint
 from pgrasp.store.manifest import Manifest
 from pgrasp.store.publisher import Publisher
-from pgrasp.store.reader import load_run, load_stages
+from pgrasp.store.reader import load_to_resume
+from pgrasp.store.resumed import Resumed
 from pgrasp.store.target import Target
 from pgrasp.system import files
 
@@ -41,10 +42,9 @@ class RunWriter:
         instance: Instance,
         parameters: Parameters,
         provenance: dict[str, Any],
-        resumed: Run | None,
+        resumed: Resumed | None,
     ) -> None:
         self.resumed = resumed
-        self.stages = load_stages(path, instance) if resumed else {}
         self._instance, self._parameters, self._provenance = instance, parameters, provenance
         self._publisher = Publisher(path, continued=resumed is not None)
         self._has_instance = resumed is not None
@@ -57,6 +57,9 @@ class RunWriter:
 
     def add_trace(self, rows: Array) -> None:
         self._unsaved.append(rows)
+
+    def restart_trace(self) -> None:
+        self._saved_last, self._unsaved = self._saved_last[:0], []
 
     def draft_instance(self) -> None:
         if not self._has_instance:
@@ -73,6 +76,7 @@ class RunWriter:
             schema.write_rows(file, "trace", rows, result.iterations)
             schema.write_rows(file, "history", history, len(history))
             schema.write_result(file, result)
+            schema.write_seal(file, result, self._provenance["fingerprint"])
             schema.write_stages(file, stages)
         self._has_instance = True
         self._saved_last, self._unsaved = rows[len(self._saved_last) :].copy(), []
@@ -91,12 +95,13 @@ def writing_run(
     files.refuse_to_replace(path, overwrite=True)
     with files.locked(path):
         files.refuse_to_replace(path, target.resume or target.overwrite, "--resume or --overwrite")
-        resumed = load_run(path, trace=False) if target.resume and path.exists() else None
+        resumed = load_to_resume(path) if target.resume and path.exists() else None
         if resumed:
-            same = fingerprint(resumed.instance) == provenance["fingerprint"]
-            check_resumable(resumed.parameters, resumed.result, parameters, same)
-            earlier = json.loads(resumed.provenance.pop("earlier_starts", "[]"))
-            provenance = provenance | {"earlier_starts": json.dumps([*earlier, resumed.provenance])}
+            run = resumed.run
+            same = fingerprint(run.instance) == provenance["fingerprint"]
+            check_resumable(run.parameters, run.result, parameters, same)
+            earlier = json.loads(run.provenance.pop("earlier_starts", "[]"))
+            provenance = provenance | {"earlier_starts": json.dumps([*earlier, run.provenance])}
         with closing(RunWriter(path, instance, parameters, provenance, resumed)) as writer:
             yield writer
 
@@ -114,9 +119,8 @@ def check_resumable(
         if name not in _MAY_CHANGE and value != getattr(stored, name):
             option = f"--{name.strip('_').replace('_', '-')} {getattr(stored, name)}"
             raise PgraspError(f"{result.output}: was run with {option}, not {value}; {advice}")
-    if stored.relax != wanted.relax and result.iterations:
-        option = "with" if stored.relax else "without"
-        raise PgraspError(f"{result.output}: was run {option} --relax; {advice}")
+    if result.relaxed and stored.relax and not wanted.relax:
+        raise PgraspError(f"{result.output}: was run with --relax; {advice}")
     if wanted.iterations is not None and wanted.iterations < result.iterations:
         raise PgraspError(
             f"{result.output}: has {result.iterations:,} iterations already, "

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pgrasp.analysis.results import Results, load_results
 from pgrasp.model.errors import PgraspError
+from pgrasp.store.sources import as_path
 from pgrasp.study import tables
 from pgrasp.study.render import FORMAT_OF_SUFFIX, FORMATS, Sheet
 from pgrasp.system import files
@@ -20,7 +21,7 @@ def study_report(folder: str | os.PathLike[str], format: str = "text") -> str:
     """The table of a folder that `pgrasp bench` wrote, as text, markdown, csv or latex."""
     if format not in FORMATS:
         raise PgraspError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
-    return FORMATS[format](_sheet(load_results(Path(folder)))) + "\n"
+    return FORMATS[format](_sheet(load_results(as_path(folder)))) + "\n"
 
 
 def publish_tables(folder: Path, results: Results) -> str:

@@ -22,6 +22,7 @@ from pgrasp.parallel.pool import RankPool
 from pgrasp.search.solve import Request, solve_on
 from pgrasp.search.start import Start
 from pgrasp.search.warm_up import kernels_for, warm_up
+from pgrasp.store.sources import as_path
 from pgrasp.store.target import Target
 from pgrasp.study.bench import finished_result
 from pgrasp.system import files, signals
@@ -63,7 +64,7 @@ def sweep(
 
     Finished runs in the folder `output` are kept. Only rank 0's arguments count.
     """
-    ranks, folder = communicator_of(comm), Path(output)
+    ranks, folder = communicator_of(comm), as_path(output)
     lists = Lists(*map(_as_list, (tau, beta, max_splits, max_changes)))
     with signals.caught_for_a_caller(folder, not overwrite), ranks.aborting_on_faults():
         given = instance, lists, parameters or Parameters(), folder, overwrite

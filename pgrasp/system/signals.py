@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from pgrasp.model.errors import StoppedError
 from pgrasp.system import host
 
 _SECONDS_FOR_A_WORKER_TO_ANSWER = 1.0
 _received: list[int] = []
+_interruptible = threading.Event()
 _terminated: list[Path | None] = []  # the output of a run that SIGTERM ended
 
 
@@ -35,6 +37,20 @@ def caught() -> Iterator[list[int]]:
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
         numbers += _received
         _received.clear()
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """For work that leaves nothing to save. A signal ends it at once, with a StoppedError."""
+    try:
+        _interruptible.set()
+        if stop_requested():
+            raise KeyboardInterrupt
+        yield
+    except KeyboardInterrupt:
+        raise StoppedError("stopped by a signal, before the search began") from None
+    finally:
+        _interruptible.clear()
 
 
 @contextmanager
@@ -76,6 +92,9 @@ def _terminate() -> None:
 
 def _note(number: int, _frame: object) -> None:
     _received.append(number)
+    if _interruptible.is_set():
+        _interruptible.clear()
+        raise KeyboardInterrupt
     # Two may be one Ctrl-C, from the terminal and from the launcher. The third means now.
     if _received.count(signal.SIGINT) > 2:
         raise KeyboardInterrupt

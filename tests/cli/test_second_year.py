@@ -63,7 +63,12 @@ def test_areas_companies_and_products_come_and_go(cli, last_year):
     ] * 2
     (left,) = [row for row in turnovers if (row["company"], row["product"]) == (THIRD, "Freezing")]
     assert int(left["lost"]) == (np.delete(last_year[:, 0], 6) == 2).sum()
-    assert openpyxl.load_workbook("next.xlsx").sheetnames == ["plan", "changes"]
+    assert openpyxl.load_workbook("next.xlsx").sheetnames == [
+        "summary",
+        "plan",
+        "changes",
+        "amounts",
+    ]
     audit = cli(
         "check units.csv --shares shares.csv --previous last.h5 --assignment next.xlsx --json"
     )

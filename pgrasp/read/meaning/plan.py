@@ -39,9 +39,9 @@ def stored_run(given: object, options: Options) -> Run | None:
         return given if isinstance(given, Run) else None
     if kind_of(source := Source.of(given, options)) != "hdf5":
         return None
-    from pgrasp.store.reader import load_run
+    from pgrasp.store.reader import load_unreviewed
 
-    return load_run(source.path, trace=False)
+    return load_unreviewed(source.path)
 
 
 def open_plan(given: Any, run: Run | None, options: Options) -> tuple[Table, str]:

@@ -5,9 +5,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from pgrasp.checker.cliques import count_teams
 from pgrasp.exact.windows import make_windows
 from pgrasp.kernels.problem import make_problem
 from pgrasp.model.arrays import Array, Ints
@@ -29,19 +31,27 @@ _FRUITLESS_TIDYING_ROUNDS = 8
 _ROUNDS_IN_STEP = 8
 
 
+class Reserve(NamedTuple):
+    """The seconds of the time limit that the climb leaves over."""
+
+    for_later_stages: float  # once a plan is feasible
+    for_widening: float  # until then
+
+
 class Driver(ABC):
     def __init__(
-        self, context: Context, instance: Instance, neighbours: Neighbours, reserved_seconds: float
+        self, context: Context, instance: Instance, neighbours: Neighbours, reserve: Reserve
     ) -> None:
         self._parameters, self._pool, self._clock = context.parameters, context.pool, context.clock
         self._instance, self.neighbours = instance, neighbours
-        self._reserved_seconds = reserved_seconds
+        self._reserve = reserve
         self._cut_short = False
 
     def start_workers(self, incumbent: Incumbent, suggestion: Ints | None) -> None:
         instance, parameters = self._instance, self._parameters
         has_own = any(method.own for method in parameters.methods())
-        model = make_problem(instance), make_windows(instance), self.neighbours
+        teams = max(count_teams(instance), 1)
+        model = make_problem(instance), make_windows(instance), self.neighbours, teams
         setup = Setup(*model, parameters, incumbent, suggestion, instance if has_own else None)
         self._pool.start_workers(partial(ClimbWorker, setup))
 
@@ -67,10 +77,9 @@ class Driver(ABC):
         return (self._parameters.iterations or math.inf) - climb.iterations
 
     def _deadline(self, climb: Climb) -> float:
-        """Time is kept for the later stages once there is a plan for them."""
         if climb.incumbent.score.feasible:
-            return self._clock.limit - self._reserved_seconds
-        return self._clock.limit
+            return self._clock.limit - self._reserve.for_later_stages
+        return self._clock.limit - self._reserve.for_widening
 
 
 class PaperDriver(Driver):
@@ -100,9 +109,9 @@ class TabuDriver(Driver):
     """Runs until it has a proof. `rounds.py` names its kinds of round."""
 
     def __init__(
-        self, context: Context, instance: Instance, neighbours: Neighbours, reserved_seconds: float
+        self, context: Context, instance: Instance, neighbours: Neighbours, reserve: Reserve
     ) -> None:
-        super().__init__(context, instance, neighbours, reserved_seconds)
+        super().__init__(context, instance, neighbours, reserve)
         self._must_repeat = context.parameters.iterations is not None
         self._proofs = ProofSchedule(instance, self._must_repeat, context.clock)
         self._rounds = self._fruitless = self._tidying = 0  # since the run was last started

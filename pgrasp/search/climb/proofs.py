@@ -8,9 +8,11 @@ import numpy as np
 from pgrasp.bounds.arguments import cover_in_words, group_in_words
 from pgrasp.bounds.prover import Finding, Question
 from pgrasp.checker.certificate import proves
+from pgrasp.checker.cliques import why_too_many
 from pgrasp.exact.plans import SMALL_MODEL
 from pgrasp.exact.program import Budget
 from pgrasp.model.arrays import Floats
+from pgrasp.model.bound import Bound
 from pgrasp.model.instance import Instance
 from pgrasp.search.clock import Clock
 from pgrasp.search.state import Climb
@@ -87,7 +89,9 @@ def with_finding(instance: Instance, climb: Climb, finding: Finding) -> Climb:
     bound = finding.bound
     if bound.value >= climb.bound.value:
         return climb
-    if bound.cover:
+    if bound.proof == "clique":
+        bound = named_clique(instance, bound)
+    elif bound.cover:
         cover = bound.cover._replace(multipliers=_for_all_rows(bound.cover.multipliers, instance))
         if not proves(instance, cover, bound.value):
             return climb
@@ -96,6 +100,11 @@ def with_finding(instance: Instance, climb: Climb, finding: Finding) -> Climb:
         argument = group_in_words(instance, finding.short_companies, bound.value)
         bound = replace(bound, argument=argument)
     return climb.with_bound(bound)
+
+
+def named_clique(instance: Instance, bound: Bound) -> Bound:
+    """With the proof "teams" where there are companies enough."""
+    return replace(bound, proof=why_too_many(instance, np.array(bound.witness)) or "clique")
 
 
 def _for_all_rows(multipliers: Floats, instance: Instance) -> Floats:

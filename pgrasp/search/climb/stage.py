@@ -10,7 +10,7 @@ from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.instance import Instance
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.model.wording import counted, length
-from pgrasp.search.climb.drivers import PaperDriver, TabuDriver
+from pgrasp.search.climb.drivers import PaperDriver, Reserve, TabuDriver
 from pgrasp.search.context import Context
 from pgrasp.search.neighbours import Neighbours
 from pgrasp.search.state import Climb
@@ -28,16 +28,13 @@ def climb(
     neighbours: Neighbours,
     so_far: Climb,
     suggestion: Ints | None,
-    reserved_seconds: float,
+    reserve: Reserve,
     hooks: Hooks,
 ) -> tuple[Climb, Neighbours]:
-    """The best plan and bound, and the close pairs, which may have grown with the dispersion.
-
-    Once a plan is feasible, `reserved_seconds` of the time limit are left to the later stages.
-    """
+    """The best plan and bound, and the close pairs, which may have grown with the dispersion."""
     parameters, clock = context.parameters, context.clock
     make = TabuDriver if parameters.methods()[1].climbs_to_a_proof else PaperDriver
-    driver = make(context, instance, neighbours, reserved_seconds)
+    driver = make(context, instance, neighbours, reserve)
     driver.start_workers(so_far.incumbent, suggestion)
     total = parameters.iterations or parameters.time_limit
     with clock.running(), context.log.bar("Searching", total) as bar:

@@ -31,6 +31,7 @@ class Setup(NamedTuple):
     problem: Problem
     windows: Windows
     neighbours: Neighbours
+    teams: int  # no more areas can be kept wholly apart
     parameters: Parameters
     incumbent: Incumbent
     suggestion: Ints | None
@@ -72,6 +73,7 @@ class ClimbWorker(Worker):
         method = TabuMethod if search.climbs_to_a_proof else PaperMethod
         self._method: Method = method(setup.problem, self._graph, parameters, own)
         self._method.suggest(setup.suggestion)
+        self._teams = setup.teams
         self._proves = comm.rank == comm.size - 1
         self._proof: Future[Finding] | None = None
         self._thread = ThreadPoolExecutor(1)
@@ -79,7 +81,10 @@ class ClimbWorker(Worker):
 
     @cached_property
     def _prover(self) -> Prover:
-        return Prover(self._windows, self._graph, lambda: self._closed or self._clock.must_stop())
+        return Prover(self._windows, self._graph, self._teams, self._must_stop)
+
+    def _must_stop(self) -> bool:
+        return self._closed or self._clock.must_stop()
 
     def work(self, order: Order | FirstCliques) -> Report | Finding:
         if isinstance(order, FirstCliques):

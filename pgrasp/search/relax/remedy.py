@@ -14,6 +14,7 @@ from pgrasp.model.instance import Instance
 from pgrasp.parallel.communicator import Communicator
 from pgrasp.parallel.pool import RankPool
 from pgrasp.search.clock import Clock
+from pgrasp.search.context import Context
 from pgrasp.search.feasibility import balance
 from pgrasp.search.relax.splits import fewer_splits
 from pgrasp.search.warm_up import warm_up
@@ -24,9 +25,10 @@ _LOOSEST = 1e6
 _RELAX = "--relax widens only the limits that must give."
 
 
-def remedy(instance: Instance, clock: Clock) -> str:
+def remedy(context: Context, instance: Instance) -> str:
     warm_up(RankPool(Communicator()), "tabu")
-    options = sufficient_options(instance, clock.portion(1, _MOST_SECONDS))
+    with context.log.bar("Looking for limits that allow a plan"):
+        options = sufficient_options(instance, context.clock.portion(1, _MOST_SECONDS))
     return f"Together these options suffice: {options}. Or {_RELAX}" if options else _RELAX
 
 
