@@ -17,16 +17,19 @@ def _as_list(_context: click.Context, _option: click.Parameter, values: Any) -> 
     return list(values) or None
 
 
+def _repeated(flag: str, metavar: str, help: str) -> Callable[[Command], Command]:
+    return click.option(flag, metavar=metavar, multiple=True, callback=_as_list, help=help)
+
+
 market = all_of(
     click.option("--shares", type=PATH, help="One row a company, one column a product."),
+    click.option("--groups", type=click.IntRange(1), metavar="N", help="N equal shares instead."),
     click.option("--rules", type=PATH, help="Pins and bars: id, product, company, rule."),
     click.option("--previous", type=PATH, help="Last year's plan, to change as little as may be."),
     click.option("--plants", type=PATH, help="Treatment plants, so that the haul is shared too."),
-    click.option(
+    _repeated(
         "--balance",
-        metavar="[PRODUCT=]COLUMN",
-        multiple=True,
-        callback=_as_list,
+        "[PRODUCT=]COLUMN",
         help="A further amount that should follow the shares, such as a cost.",
     ),
 )
@@ -37,23 +40,27 @@ reading = all_of(
     _column("--id-column", help="The areas' ids."),
     _column("--attributes-id-column", help="The ids in the second table."),
     _column("--households-column", help="The areas' weights."),
-    click.option(
+    _repeated(
         "--weight-column",
-        metavar="[PRODUCT=]NAME",
-        multiple=True,
-        callback=_as_list,
+        "[PRODUCT=]NAME",
         help="The same, or one product's own weights, such as tonnes.",
     ),
+    click.option("--equal-weights", is_flag=True, help="Count every area alike."),
+    _column("--product-column", help="The products, where each area has a row for each."),
+    _repeated("--where", "COLUMN=VALUE", help="Read only the rows that have this value."),
     _column("--quality-column", help="The areas' quality classes."),
     _column("--x-column", help="Easting."),
     _column("--y-column", help="Northing."),
     _column("--lon-column", help="Longitude."),
     _column("--lat-column", help="Latitude."),
     _column("--geometry-column", help="The shapes, where a table has several columns of them."),
+    _repeated("--feature-columns", "A,B,C", help="Distances from these columns, not from a map."),
     _column("--company-column", help="The companies' names in the shares."),
     click.option("--crs", help="Such as EPSG:25832, or 'plane' for plain lengths."),
     click.option("--encoding", help="Of text files, such as cp1250."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     click.option("--missing-as-zero", is_flag=True, help="Count a missing weight as 0."),
     click.option("--sum-parts", is_flag=True, help="Add up the weights of features with one id."),
+    click.option("--skip-unplaced", is_flag=True, help="Leave out what has no coordinates."),
+    click.option("--allow-partial", is_flag=True, help="Use a download that is cut off."),
 )

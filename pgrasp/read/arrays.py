@@ -20,7 +20,7 @@ from pgrasp.model.instance import (
     check_amounts,
     split_limit,
 )
-from pgrasp.read import frames
+from pgrasp.read import frames, pairing
 from pgrasp.read.meaning.burdens import with_burdens
 from pgrasp.read.meaning.matrix import completed
 from pgrasp.read.meaning.places import shape_distances
@@ -29,6 +29,7 @@ from pgrasp.read.meaning.quality import classify
 from pgrasp.read.meaning.shares import as_fractions
 from pgrasp.read.meaning.year import is_input, with_rules_and_previous
 from pgrasp.read.options import Options, as_settings
+from pgrasp.read.pairing import Labelled
 
 _OWN = "weights of "
 
@@ -57,37 +58,43 @@ def build_instance(
 ) -> Instance:
     """An instance from `households[area]` and `shares[company, product]`.
 
-    The areas are `points` or shapely `polygons`, in `crs` or else in a plane. A matrix of
-    `distances` may stand in for them, or overrule them. Names default to the labels of pandas
-    objects, or else to 1, 2, 3 and so on. `weights` is [area, product], or an array for each of
+    The areas are `points` or shapely `polygons`, in `crs`, which is "plane" by default.
+    A matrix of `distances` may stand in for them, or overrule them. Frames are paired by their
+    labels. Names default to those, or else to 1, 2, 3 and so on.
+    `weights` is [area, product], or an array for each of
     some products. `rules` are rows of (id, product, company, rule), and `previous` is a plan.
     `plants` is a table, or coordinates [plant, axis], or those for each product. `balance` has,
     under each burden's name, an amount for each area, or amounts in a form that `weights` takes.
     """
     options = Options()
-    notes, market = options.notes, _market(shares, companies, products, options.notes)
+    notes = options.notes
+    market, named = _market(shares, companies, products, notes)
     if isinstance(weights, Mapping):
-        own = {_OWN + str(product): values for product, values in weights.items()}
+        own = {_OWN + str(product): Labelled(values) for product, values in weights.items()}
     else:
-        own = {"weights": frames.in_order_of(weights, market["products"], 1)}
-    given = {"households": households, "points": points, "polygons": polygons, "quality": quality}
+        own = {"weights": pairing.by_product(weights, "weights", named)}
     loads = {
-        str(burden): _by_product(values, f"balance[{burden!r}]", market["products"])
+        str(burden): _by_product(values, f"balance[{burden!r}]", market["products"], named)
         for burden, values in (balance or {}).items()
     }
-    for parts in loads.values():
-        given |= {what: values for what, (_, values) in parts.items()}
-    areas, index = frames.aligned(given | own | {"ids": ids}, notes)
+    framed = {"points": pairing.east_first(points, "points")} if _are_numbers(points) else {}
+    framed |= own | {what: one for parts in loads.values() for what, (_, one) in parts.items()}
+    ids = ids if ids is None or hasattr(ids, "__len__") else list(ids)
+    given = {"households": households, "points": points, "polygons": polygons, "quality": quality}
+    given |= pairing.with_rows_paired(framed, ids, households)
+    areas, index = pairing.aligned(given | {"ids": ids}, notes)
     amounts = _floats(areas["households"], "households")
     if amounts.ndim != 1 or not amounts.size:
         raise PgraspError("expected households[area] and shares[company, product], neither empty")
-    labels = frames.labels_of(index) if areas["ids"] is None and index is not None else areas["ids"]
+    labels = (
+        pairing.labels_of(index) if areas["ids"] is None and index is not None else areas["ids"]
+    )
     names = _names(labels, len(amounts), "", "ids")
     texts = ["1"] * len(amounts) if quality is None else [str(one) for one in areas["quality"]]
     in_class, classes = classify(texts, lambda row, cause: PgraspError(f"quality[{row}]: {cause}"))
     geometry = _geometry(areas["points"], areas["polygons"], crs, notes)
     if distances is not None:
-        geometry = Matrix(_matrix(distances, names if index is None else index, notes), geometry)
+        geometry = Matrix(_matrix(distances, names, index, labels is not None, notes), geometry)
     if geometry is None:
         raise PgraspError("give points, polygons or distances")
     instance = Instance(
@@ -115,12 +122,17 @@ def build_instance(
     return with_rules_and_previous(instance, rules, previous, options)
 
 
-def _market(shares: Any, companies: Any, products: Any, notes: list[str]) -> dict[str, Any]:
+def _market(
+    shares: Any, companies: Any, products: Any, notes: list[str]
+) -> tuple[dict[str, Any], tuple[str, ...] | None]:
+    """The instance's fields, and the products if the user has named them."""
     labels = [None if given is None else list(given) for given in (companies, products)]
-    for axis in range(shares.ndim if frames.is_pandas(shares) else 0):
-        shares = frames.in_order_of(shares, labels[axis], axis)
-        labels[axis] = labels[axis] or frames.labels_of(shares.axes[axis])
-    fractions = _floats(shares, "shares")
+    table = pairing.labelled(shares, "shares")
+    for axis, given in enumerate(labels):
+        names = None if given is None else list(map(str, given))
+        table = table.in_order_of(names, axis, "shares", may_rename=True)
+        labels[axis] = given or table.labels[axis]
+    fractions = _floats(table.values, "shares")
     fractions = fractions[:, None] if fractions.ndim == 1 else fractions
     if fractions.ndim != 2 or not fractions.size:
         raise PgraspError("expected households[area] and shares[company, product], neither empty")
@@ -129,7 +141,8 @@ def _market(shares: Any, companies: Any, products: Any, notes: list[str]) -> dic
     check_amounts(fractions, "shares", (len(companies), len(products)))
     with naming("shares"):
         fractions = as_fractions(fractions, list(products), notes)
-    return {"companies": companies, "products": products, "shares": fractions}
+    fields = {"companies": companies, "products": products, "shares": fractions}
+    return fields, products if labels[1] else None
 
 
 def _own_weights(
@@ -148,12 +161,16 @@ def _own_weights(
     return {"own_weights": np.column_stack(columns), "weight_names": names} if own else {}
 
 
-def _by_product(values: Any, what: str, products: tuple[str, ...]) -> dict[str, tuple[Any, Any]]:
+def _by_product(
+    values: Any, what: str, products: tuple[str, ...], named: tuple[str, ...] | None
+) -> dict[str, tuple[Any, Labelled]]:
     """The parts of a burden by their names in messages, each with the products that it fills."""
     if not isinstance(values, Mapping):
-        return {what: (slice(None), frames.in_order_of(values, products, 1))}
+        return {what: (slice(None), pairing.by_product(values, what, named))}
     _refuse_unknown(values, what, products)
-    return {f"{what}[{one!r}]": ([products.index(one)], part) for one, part in values.items()}
+    return {
+        f"{what}[{one!r}]": ([products.index(one)], Labelled(part)) for one, part in values.items()
+    }
 
 
 def _burden(
@@ -174,7 +191,10 @@ def _haul(plants: Any, instance: Instance, options: Options) -> Burden:
         return haul_to_plants(plants, instance, options)
     given = plants if isinstance(plants, Mapping) else dict.fromkeys(instance.products, plants)
     _refuse_unknown(given, "plants", instance.products)
-    by_product = {product: _floats(points, "plants") for product, points in given.items()}
+    by_product = {
+        product: _floats(pairing.east_first(points, "plants").values, "plants")
+        for product, points in given.items()
+    }
     for points in by_product.values():
         if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():
             raise PgraspError("plants: expected two finite coordinates for each plant")
@@ -186,13 +206,17 @@ def _refuse_unknown(names: Iterable[object], what: str, products: tuple[str, ...
         raise PgraspError(f"{what}: {some(unknown)} is none of the products {some([*products])}")
 
 
+def _are_numbers(points: Any) -> bool:
+    return points is not None and not hasattr(type(points), "crs")
+
+
 def _geometry(points: Any, polygons: Any, crs: object, notes: list[str]) -> Distances | None:
     if points is not None and polygons is not None:
         raise PgraspError("give points or polygons, not both")
     if (given := polygons if points is None else points) is None:
         return None
     system = frames.crs_of(given) if crs is None else str(crs)
-    if polygons is None and not hasattr(type(given), "crs"):
+    if polygons is None and _are_numbers(points):
         coordinates = _floats(points, "points")
         if coordinates.ndim != 2:
             raise PgraspError(
@@ -210,12 +234,11 @@ def _geometry(points: Any, polygons: Any, crs: object, notes: list[str]) -> Dist
     return shape_distances(shapes, system, notes)
 
 
-def _matrix(distances: Any, labels: Any, notes: list[str]) -> Floats:
-    for axis in (0, 1):
-        distances = frames.in_order_of(distances, labels, axis)
-    if frames.is_pandas(distances):
-        distances = frames.in_order_of(distances, distances.index, 1)
-    matrix = _floats(distances, "distances")
+def _matrix(
+    distances: Any, ids: tuple[str, ...], index: Any, are_named: bool, notes: list[str]
+) -> Floats:
+    table = pairing.square(distances, ids if are_named else None, index)
+    matrix = _floats(table, "distances")
     is_usable = matrix.ndim == 2 and len(matrix) == len(matrix.T) and (matrix >= 0).all()
     found: list[str] = []
     matrix = completed(matrix, found) if is_usable and matrix.size else matrix

@@ -4,6 +4,7 @@ import re
 import tempfile
 from dataclasses import replace
 from importlib import import_module
+from os import PathLike
 from pathlib import Path, PurePosixPath
 
 from pgrasp.model import limits
@@ -16,7 +17,7 @@ from pgrasp.read.tables import archive
 from pgrasp.read.tables.delimited import read_delimited
 from pgrasp.read.tables.names import key, known_names
 from pgrasp.read.tables.text import guess_encoding
-from pgrasp.read.tables.workbook import read_workbook
+from pgrasp.read.tables.workbook import WORKBOOKS, read_workbook
 
 # Each has a zero byte near its start, so GDAL cannot mistake it for one of its text formats, some
 # of which name further files or addresses to open.
@@ -31,7 +32,11 @@ _SIGNATURES = {
 # Modules of `layers`, each with a function `read`.
 _MAPS = ("geopackage", "shapefile", "flatgeobuf", "geoparquet", "geojson", "kml", "gml")
 _MAP_SUFFIXES = (".gpkg", ".shp", ".fgb", ".parquet", ".geojson", ".topojson", ".kml", ".gml")
-_XML = re.compile(r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*<(?:[\w.-]+:)?([!\w]+)[\s>]", re.DOTALL)
+_HTML_STARTS = (
+    "!doctype", "html", "head", "meta", "title", "style", "link", "body", "div", "p", "h1", "h2",
+    "h3", "center", "br", "table",
+)  # fmt: skip
+_XML = re.compile(r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*<(?:[\w.-]+:)?([!\w]+)[\s>/]", re.DOTALL)
 
 
 def kind_of(source: Source) -> str:
@@ -59,20 +64,22 @@ def kind_of(source: Source) -> str:
 
 def open_layer(given: Input, options: Options, what: str, *roles: str) -> Layer:
     """Any file or frame as a table, with its shapes if it has any. `roles` tell its header."""
-    if frames.is_pandas(given):
+    if not isinstance(given, str | PathLike):
         return frames.read_frame(given, Source(Path(), f"the frame of {what}", options))
     chosen = (getattr(options, f"{role}_column", None) for role in roles)
     known = known_names(*roles) | {key(name) for name in chosen if name}
-    if "id" in roles and options.attributes_id_column:
-        known |= {key(options.attributes_id_column)}
-    return _read(Source.of(given, options), known)  # type: ignore[arg-type]
+    if "households" in roles:
+        named = [options.attributes_id_column, options.product_column]
+        named += ",".join(options.feature_columns or ()).split(",")
+        known |= {key(name) for name in named if name}
+    return _read(Source.of(given, options), known)
 
 
 def _read(source: Source, known: frozenset[str]) -> Layer:
     kind = kind_of(source)
     if kind == "delimited":
         return Layer(read_delimited(source, known))
-    if kind in ("xlsx", "xls", "ods"):
+    if kind in WORKBOOKS:
         return Layer(read_workbook(source, kind, known))
     if kind == "zip":
         return _read_zipped(source)
@@ -96,9 +103,14 @@ def _kind_of_markup(source: Source, root: str, text: str) -> str | None:
         return "kml"
     if "opengis.net/gml" in text:
         return "gml"
-    is_document = root.lower() in ("!doctype", "html", "table") or text.lstrip().startswith("<?")
-    if is_document and source.path.suffix.lower() not in _MAP_SUFFIXES:
-        raise source.error("is HTML or XML, but not KML or GML; save its table as xlsx or CSV")
+    if source.path.suffix.lower() in _MAP_SUFFIXES:
+        return None
+    if root == "Workbook":
+        return "xml2003"
+    if root.lower() in _HTML_STARTS:
+        return "html"
+    if text.lstrip().startswith("<?"):
+        raise source.error("is XML, but not KML, GML or a workbook; save its table as xlsx or CSV")
     return None
 
 

@@ -1,6 +1,7 @@
 """An instance from files or frames."""
 
 from dataclasses import replace
+from os import PathLike
 from typing import Any
 
 from pgrasp.model.errors import PgraspError
@@ -11,20 +12,30 @@ from pgrasp.model.instance import (
     Instance,
     split_limit,
 )
-from pgrasp.read import frames
 from pgrasp.read.formats import kind_of
 from pgrasp.read.maxdp import read_maxdp
 from pgrasp.read.meaning.burdens import with_burdens
 from pgrasp.read.meaning.plants import haul_to_plants
-from pgrasp.read.meaning.shares import read_shares
+from pgrasp.read.meaning.shares import Shares, equal_shares, read_shares
 from pgrasp.read.meaning.stored import with_other_market
 from pgrasp.read.meaning.units import read_units
 from pgrasp.read.meaning.year import with_rules_and_previous
 from pgrasp.read.options import Input, Options, as_settings
+from pgrasp.read.refusals import all_at_once
 from pgrasp.read.source import Source
 from pgrasp.system.memory import paused_collection
 
-_FOR_ANY_INSTANCE = ("company_column", "weight_column", "balance", "plants", "encoding", "decimal")
+_FOR_ANY_INSTANCE = (
+    "company_column",
+    "weight_column",
+    "balance",
+    "plants",
+    "encoding",
+    "decimal",
+    "groups",
+    "skip_unplaced",
+    "allow_partial",
+)
 
 
 def read_instance(
@@ -46,7 +57,7 @@ def read_instance(
     files = {"shares": shares, "rules": rules, "previous": previous}
     tolerances = {"tau": tau, "beta": beta, "max_splits": max_splits}
     record = as_settings({"units": units} | files | settings.given() | tolerances)
-    source = None if frames.is_pandas(units) else Source.of(units, settings)  # type: ignore[arg-type]
+    source = Source.of(units, settings) if isinstance(units, str | PathLike) else None
     with paused_collection():
         if source and (kind := kind_of(source)) in ("hdf5", "maxdp"):
             instance = _whole_instance(source, kind, shares)
@@ -54,9 +65,6 @@ def read_instance(
             if is_as_stored and "units" in instance.options:
                 record = instance.options | as_settings(tolerances)
             instance = replace(instance, options=record)
-        elif shares is None:
-            place = source.name if source else "the frame"
-            raise PgraspError(f"{place}: holds areas only; give the market shares with --shares")
         else:
             instance = _from_areas(units, shares, settings, record)
         if settings.plants is not None:
@@ -66,11 +74,32 @@ def read_instance(
         return with_rules_and_previous(instance, rules, previous, settings)
 
 
-def _from_areas(units: Input, shares: Input, options: Options, record: dict[str, Any]) -> Instance:
-    market = read_shares(shares, options)
-    about_shares = options.notes.copy()
-    options.notes.clear()
-    areas = read_units(units, options, market.products)
+def _market(shares: Input | None, options: Options) -> Shares | None:
+    if options.groups is None:
+        return None if shares is None else read_shares(shares, options)
+    if shares is not None:
+        raise PgraspError("--groups stands in place of --shares; leave one out")
+    return equal_shares(options.groups)
+
+
+def _from_areas(
+    units: Input, shares: Input | None, options: Options, record: dict[str, Any]
+) -> Instance:
+    market = None
+    with all_at_once() as refusals:
+        with refusals.deferred():
+            if (market := _market(shares, options)) is None:
+                place = units if isinstance(units, str | PathLike) else "the frame"
+                raise PgraspError(
+                    f"{place}: holds areas only; give the market shares with --shares, or a "
+                    "number of equal groups with --groups"
+                )
+        about_shares = options.notes.copy()
+        options.notes.clear()
+        # Without the products, the areas' faults can be told only where nothing names one.
+        if market or not (options.weight_column or options.balance or options.product_column):
+            areas = read_units(units, options, market.products if market else ())
+    assert market is not None
     options.notes.extend(about_shares)
     return Instance(
         **areas,
@@ -95,8 +124,8 @@ def _whole_instance(source: Source, kind: str, shares: Input | None) -> Instance
         from pgrasp.store.reader import load_instance
 
         instance = load_instance(source.path)
-    if shares is None and not (options.weight_column or options.balance):
+    market = _market(shares, options)
+    if market is None and not (options.weight_column or options.balance):
         options.notes[:0] = instance.notes
         return instance
-    market = None if shares is None else read_shares(shares, options)
     return replace(with_other_market(instance, market, source), notes=tuple(options.notes))

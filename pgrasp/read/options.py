@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Protocol
@@ -13,10 +13,10 @@ FileName = str | os.PathLike[str]
 
 
 class Frame(Protocol):
-    """A pandas or GeoPandas frame."""
+    """A frame of pandas, GeoPandas, polars, Arrow or any library that offers Arrow's stream."""
 
     @property
-    def iloc(self) -> Any: ...
+    def shape(self) -> Any: ...
 
 
 Input = FileName | Frame
@@ -33,6 +33,10 @@ class Options:
     households_column: str | None = None
     weight_column: Mapping[str, str] | Sequence[str] | None = None  # by product, or as typed
     balance: Mapping[str, str] | Sequence[str] | None = None  # likewise
+    where: Mapping[str, Any] | Sequence[str] | None = None  # values by column, or as typed
+    product_column: str | None = None  # marks a table with a row for each area and product
+    feature_columns: Sequence[str] | None = None  # in place of a map
+    groups: int | None = None  # in place of shares
     quality_column: str | None = None
     x_column: str | None = None
     y_column: str | None = None
@@ -45,6 +49,9 @@ class Options:
     decimal: str | None = None
     missing_as_zero: bool = False
     sum_parts: bool = False
+    equal_weights: bool = False
+    skip_unplaced: bool = False
+    allow_partial: bool = False  # a download that says that it is cut off
     # Readers add what they took for what, for the summary.
     notes: list[str] = field(default_factory=list, init=False)
 
@@ -53,9 +60,16 @@ class Options:
             raise PgraspError(f"--decimal must be '.' or ',', not {self.decimal!r}")
         if self.crs is not None:
             object.__setattr__(self, "crs", str(self.crs))
-        for name in ("weight_column", "balance"):
+        for name in ("weight_column", "balance", "where"):
             if isinstance(text := getattr(self, name), str):
                 object.__setattr__(self, name, [text])
+        if isinstance(self.where, Mapping):
+            typed = [
+                f"{name}={one}" for name, values in self.where.items() for one in _each(values)
+            ]
+            object.__setattr__(self, "where", typed)
+        if self.feature_columns is not None:
+            object.__setattr__(self, "feature_columns", list(map(str, _each(self.feature_columns))))
 
     def given(self) -> dict[str, Any]:
         """Those that the user set."""
@@ -64,9 +78,19 @@ class Options:
 
     def for_another_map(self) -> "Options":
         """Without what describes the areas' own file. The notes are shared."""
-        options = Options(encoding=self.encoding, decimal=self.decimal)
+        options = Options(
+            encoding=self.encoding,
+            decimal=self.decimal,
+            skip_unplaced=self.skip_unplaced,
+            allow_partial=self.allow_partial,
+        )
         object.__setattr__(options, "notes", self.notes)
         return options
+
+
+def _each(values: Any) -> list[Any]:
+    is_one = isinstance(values, str) or not isinstance(values, Iterable)
+    return [values] if is_one else list(values)
 
 
 def as_settings(arguments: Mapping[str, Any]) -> dict[str, Any]:

@@ -78,7 +78,7 @@ def test_x_and_y_have_the_system_of_the_map_and_polygons_count_from_their_centro
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("12.5", "", r"plants.csv, row 3, column 'lon': .*missing"),
+        ("12.5", "", r"plants.csv, row 3, column 'lon': 1 plant without coordinates"),
         ("12.5,52", "0,0", r"plants.csv, row 3.*no place"),
         ("other", "lamps", r"plants.csv, row 3, column 'product': 'lamps' is none"),
         ("50,", "50,other", r"plants.csv: no plant takes 'freezing'"),

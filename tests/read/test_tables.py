@@ -86,7 +86,7 @@ def test_one_workbook_may_hold_everything(planner_files):
 
 
 def test_options_name_unusual_columns_and_the_notes_say_so(planner_files):
-    write_rows("odd.csv", [["key", "name", "e", "n", "hh24", "grade"], *unit_rows()[1:]])
+    write_rows("odd.csv", [["key", "town", "e", "n", "hh24", "grade"], *unit_rows()[1:]])
     with pytest.raises(PgraspError, match=r"no column for the id among 'key'.*--id-column"):
         read_instance("odd.csv", "shares.csv")
     names = {"id": "KEY", "lon": "e", "lat": "n", "households": "hh24", "quality": "grade"}

@@ -1,4 +1,4 @@
-"""Columns from Arrow, in which Parquet files and large layers of points arrive."""
+"""Columns from Arrow, in which Parquet files, frames and large layers of points arrive."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -29,7 +29,7 @@ def columns_of(source: Source, table: Any) -> Iterator[tuple[str, Array]]:
             if types.is_dictionary(kind):
                 words = np.array([*chunk.dictionary.to_pylist(), None], object)
                 places = chunk.indices.cast("int64").fill_null(-1).to_numpy()
-                size += int(np.array([len(word or "") for word in words])[places].sum())
+                size += int(np.array([len(str(word)) for word in words])[places].sum())
                 source.refuse_above(size, limits.PARQUET_BYTES, "bytes when unpacked")
                 parts.append(words[places])
             elif types.is_string(kind) or types.is_binary(kind) or types.is_floating(kind):
@@ -39,3 +39,27 @@ def columns_of(source: Source, table: Any) -> Iterator[tuple[str, Array]]:
             else:
                 parts.append(np.fromiter(chunk.to_pylist(), object))
         yield name, np.concatenate(parts or [np.zeros(0)])
+
+
+def shapes_of(column: Any, encoding: str) -> Array:
+    """From GeoArrow: lists of lists, as deep as the kind of shape needs, of structs of x and y."""
+    import shapely
+
+    types, offsets = load_pyarrow().types, []
+    column = getattr(column, "storage", column)
+    is_missing = column.is_null().to_numpy(zero_copy_only=False)
+    while types.is_list(column.type) or types.is_large_list(column.type):
+        lengths = column.value_lengths().fill_null(0).to_numpy()
+        offsets.append(np.r_[0, lengths.cumsum()])
+        column = column.flatten()
+    if types.is_struct(column.type):
+        axes = [axis.to_numpy(zero_copy_only=False) for axis in column.flatten()[:2]]
+        coordinates = np.column_stack(axes).astype(float)
+    else:  # x and y in turns
+        coordinates = np.array([pair[:2] if pair else [np.nan] * 2 for pair in column.to_pylist()])
+    if encoding == "point":
+        return coordinates
+    kind = shapely.GeometryType[encoding.upper()]
+    shapes = shapely.from_ragged_array(kind, coordinates, offsets[::-1])
+    shapes[is_missing] = None
+    return shapes

@@ -9,6 +9,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +81,8 @@ def _read_by_feature(path: Path, name: str | None, options: dict[str, Any]) -> _
         path, layer=name, force_2d=True, return_fids=True, datetime_as_string=True, **options
     )
     for at, (field, values) in enumerate(zip(meta["fields"], fields, strict=True)):
+        if str(meta["dtypes"][at]).startswith("datetime"):
+            fields[at] = np.fromiter(map(_moment, values), object, len(values))
         is_float = meta["dtypes"][at] == "int64" and values.dtype.kind == "f"
         if is_float and (np.abs(values) >= 2**53).any():
             # Beside empty cells, integers come as floats, which lack their last digits.
@@ -88,6 +91,13 @@ def _read_by_feature(path: Path, name: str | None, options: dict[str, Any]) -> _
             fields[at] = np.full(len(values), None)
             fields[at][~np.isnan(values)] = exact.tolist()
     return fids, wkb, fields
+
+
+def _moment(text: str | None) -> datetime | str | None:
+    try:
+        return datetime.fromisoformat((text or "").replace("/", "-"))
+    except ValueError:
+        return text
 
 
 def _read_by_arrow(source: Source, path: Path, name: str | None, info: dict[str, Any]) -> _Content:

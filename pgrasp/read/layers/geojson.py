@@ -11,7 +11,7 @@ from pgrasp.model import limits
 from pgrasp.model.arrays import Array
 from pgrasp.model.errors import PgraspError
 from pgrasp.read.layers.json_shapes import Arcs, shape_of
-from pgrasp.read.layers.layer import Layer, table_of_records
+from pgrasp.read.layers.layer import Layer, refuse_cut_off, table_of_records
 from pgrasp.read.source import Source
 from pgrasp.read.tables.table import Table, as_column
 from pgrasp.read.tables.text import read_text
@@ -24,6 +24,7 @@ def read(source: Source) -> Layer:
     with source.damaged_as("GeoJSON or TopoJSON"):
         document = _parse(source)
         features, arcs = _features(source, document)
+        refuse_cut_off(source, len(features), document, _has_more(document, len(features)))
         records = [_properties(source, at, one, arcs) for at, one in enumerate(features, 1)]
         table = table_of_records(source, records)
         if any("id" in feature for feature in features):
@@ -72,6 +73,17 @@ def _features(source: Source, document: dict[str, Any]) -> tuple[list[Any], Arcs
     if layers:
         return objects[source.choose(layers)]["geometries"], arcs
     return [{"id": name} | one for name, one in objects.items()], arcs
+
+
+def _has_more(document: dict[str, Any], count: int) -> bool:
+    """As ArcGIS says it, or an OGC API that does not count."""
+    for part in (document, document.get("properties"), document.get("metadata")):
+        if isinstance(part, dict) and part.get("exceededTransferLimit") in (True, "true"):
+            return True
+    links = document.get("links")
+    if not isinstance(links, list) or document.get("numberMatched") == count:
+        return False
+    return any(isinstance(link, dict) and link.get("rel") == "next" for link in links)
 
 
 def _properties(source: Source, number: int, feature: Any, arcs: Arcs | None) -> dict[str, Any]:

@@ -1,15 +1,20 @@
-"""Parquet, and GeoParquet with its shapes as WKB."""
+"""Parquet, with its shapes in its own type, or as GeoParquet's WKB or GeoArrow."""
 
 import json
 from typing import Any
 
+import numpy as np
+
 from pgrasp.geometry import earth
 from pgrasp.model import limits
-from pgrasp.model.errors import naming
-from pgrasp.read.layers.arrow import columns_of, load_pyarrow
+from pgrasp.model.arrays import Array
+from pgrasp.model.errors import naming, some
+from pgrasp.read.layers.arrow import columns_of, load_pyarrow, shapes_of
 from pgrasp.read.layers.layer import Layer, from_wkb
 from pgrasp.read.source import Source
 from pgrasp.read.tables.table import as_column, table_of
+
+_UNNAMED_INDEX = "__index_level_0__"
 
 
 def read(source: Source) -> Layer:
@@ -18,29 +23,67 @@ def read(source: Source) -> Layer:
 
     with source.damaged_as("Parquet"), source.path.open("rb") as stream:
         metadata = parquet.read_metadata(stream)
-        fields = _flat_fields(source, metadata)
+        geometries = _geometries(metadata)
+        fields = _flat_fields(source, metadata, geometries)
         # As dictionaries, so that a long text that many rows repeat is unpacked only once.
-        texts = [name for name, kind in fields.items() if kind == "BYTE_ARRAY"]
+        leaves = map(metadata.schema.column, range(metadata.num_columns))
+        texts = [leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY"]
         file = parquet.ParquetFile(stream, metadata=metadata, read_dictionary=texts)
-        geo = json.loads((metadata.metadata or {}).get(b"geo", "{}"))
-        columns = dict(columns_of(source, file.read(list(fields))))
-        shapes = {name: columns.pop(name, None) for name in geo.get("columns", ())}
-        index = columns.pop("__index_level_0__", None)
+        columns = dict(columns_of(source, file.read(fields)))
+        columns = _range_index(metadata, columns) | columns
+        index = columns.pop(_UNNAMED_INDEX, None)
         cells = ((name, as_column(values)) for name, values in columns.items())
         table = table_of(source, cells, metadata.num_rows, "row")
         if index is not None:
             table.add_feature_ids(as_column(index))
-        if not geo:
+        if not geometries:
             return Layer(table)
-        name = source.options.geometry_column or geo["primary_column"]
-        if (blobs := shapes.get(name)) is None or geo["columns"][name]["encoding"] != "WKB":
-            raise source.error(f"has no column {name!r} of shapes as WKB; save them as that")
+        name = source.options.geometry_column or next(iter(geometries))
+        if name not in geometries:
+            raise source.error(f"has shapes in {some(list(geometries))}, but not in {name!r}")
+        encoding, content = geometries[name]["encoding"], file.read([name])
         with naming(source.name):
-            return Layer(table, from_wkb(blobs), _crs(geo["columns"][name]))
+            if encoding == "WKB":
+                shapes = from_wkb(dict(columns_of(source, content))[name])
+            else:
+                shapes = shapes_of(content[name].combine_chunks(), encoding)
+            return Layer(table, shapes, _crs(geometries[name]))
 
 
-def _flat_fields(source: Source, metadata: Any) -> dict[str, str]:
-    """The physical type of each column that is no list."""
+def _geometries(metadata: Any) -> dict[str, dict[str, Any]]:
+    """Each column of shapes as GeoParquet describes it, the main one first."""
+    extras = metadata.metadata or {}
+    if geo := json.loads(extras.get(b"geo", "{}")):
+        return {geo["primary_column"]: {}} | geo["columns"]
+    found = {}
+    for leaf in map(metadata.schema.column, range(metadata.num_columns)):
+        about = json.loads(leaf.logical_type.to_json()) if "Geo" in str(leaf.logical_type) else {}
+        if about.get("Type") in ("Geometry", "Geography"):
+            crs = about.get("crs") or earth.LONLAT
+            scheme, _, rest = str(crs).partition(":")
+            if scheme == "srid":
+                crs = None if rest == "0" else f"EPSG:{rest}"
+            elif scheme == "projjson":
+                crs = extras[rest.encode()].decode()
+            found[leaf.path] = {"encoding": "WKB", "crs": crs}
+    return found
+
+
+def _range_index(metadata: Any, columns: dict[str, Array]) -> dict[str, Array]:
+    """pandas saves an index of evenly spaced numbers as its ends alone."""
+    about = json.loads((metadata.metadata or {}).get(b"pandas", "{}"))
+    for index in about.get("index_columns", ()):
+        if not isinstance(index, dict) or index["name"] in columns:
+            continue
+        numbers = range(index["start"], index["stop"], index["step"])
+        only_counts = index["name"] is None and numbers == range(metadata.num_rows)
+        if len(numbers) == metadata.num_rows and not only_counts:
+            return {index["name"] or _UNNAMED_INDEX: np.array(numbers)}
+    return {}
+
+
+def _flat_fields(source: Source, metadata: Any, geometries: dict[str, Any]) -> list[str]:
+    """The columns that hold neither lists nor shapes."""
     source.refuse_above(metadata.num_rows, limits.AREAS, "rows")
     groups = [metadata.row_group(at) for at in range(metadata.num_row_groups)]
     chunks = [group.column(at) for group in groups for at in range(group.num_columns)]
@@ -49,9 +92,11 @@ def _flat_fields(source: Source, metadata: Any) -> dict[str, str]:
     size = sum(chunk.total_uncompressed_size for chunk in chunks)
     size += metadata.num_rows * sum(max(column.length, 0) for column in columns)
     source.refuse_above(size, limits.PARQUET_BYTES, "bytes when unpacked")
+    parts_of_shapes = tuple(f"{name}." for name in geometries)
+    columns = [one for one in columns if not f"{one.path}.".startswith(parts_of_shapes)]
     if lists := sum(column.max_repetition_level > 0 for column in columns):
         source.note(f"left out {lists:,} of its columns, which hold lists")
-    return {one.path: one.physical_type for one in columns if not one.max_repetition_level}
+    return [one.path for one in columns if not one.max_repetition_level]
 
 
 def _crs(about: dict[str, Any]) -> str | None:

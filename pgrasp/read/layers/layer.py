@@ -1,6 +1,6 @@
 """What every reader gives: a table, and for a map a shape for each of its rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,8 @@ from pgrasp.read.tables.table import Table, as_column, table_of
 
 _POINT = np.dtype([("start", "S5"), ("place", "<f8", 2)])
 POINT_BYTES = _POINT.itemsize
+# Under these names, feature services say how many features there are.
+_COUNTS = ("numberMatched", "totalFeatures", "numberReturned", "numberOfFeatures")
 
 
 @dataclass
@@ -22,6 +24,16 @@ class Layer:
     crs: str | None = None
     is_lonlat_by_custom: bool = False  # where no CRS is declared, as in GeoJSON
     is_from_wkt: bool = False
+
+    def points(self) -> Array | None:
+        """[row, axis] coordinates, if all shapes are points."""
+        if self.shapes is None or self.shapes.ndim > 1:
+            return self.shapes
+        import shapely
+
+        are_points = (shapely.get_type_id(self.shapes) == shapely.GeometryType.POINT).all()
+        points = shapely.get_coordinates(self.shapes) if are_points else ()
+        return np.asarray(points) if len(points) == len(self.shapes) else None
 
     def keep_rows(self, rows: Array) -> None:
         self.table.keep_rows(rows)
@@ -39,6 +51,19 @@ def table_of_records(source: Source, records: list[dict[str, Any]]) -> Table:
     source.refuse_above(len(flat) * len(names), 4 * limits.TABLE_CELLS, "cells")
     columns = ((name, as_column([record.get(name) for record in flat])) for name in names)
     return table_of(source, columns, len(flat))
+
+
+def refuse_cut_off(source: Source, count: int, about: Mapping[str, Any], has_more: bool) -> None:
+    """A service gives only so many features for one request, and says so beside them."""
+    stated = [str(about.get(name))[:18] for name in _COUNTS]
+    total = max((int(text) for text in stated if text.isdecimal()), default=0)
+    if total <= count and not has_more:
+        return
+    of_all = f"of {total:,} features" if total > count else "features, and says that there are more"
+    cause = f"the download is cut off: it holds {count:,} {of_all}"
+    if not source.options.allow_partial:
+        raise source.error(f"{cause}. Download all of them, or add --allow-partial to use these")
+    source.note(cause)
 
 
 def from_wkb(blobs: Array) -> Array:

@@ -12,8 +12,6 @@ from pgrasp.read.meaning import weights
 from pgrasp.read.options import Options
 from pgrasp.read.tables.table import Table
 
-_TRUTHS = {"true": 1, "yes": 1, "ja": 1, "wahr": 1, "false": 0, "no": 0, "nein": 0, "falsch": 0}
-
 
 def of_columns(
     options: Options,
@@ -21,17 +19,19 @@ def of_columns(
     tables: list[Table],
     read: Callable[[str, str], tuple[str, Floats]],
 ) -> tuple[Burden, ...]:
-    """`read(chosen, option)` gives a column's name and its amounts, one for each area."""
+    """`read(chosen, option)` gives a column's name and its amounts, [area] or [area, product]."""
     amounts: dict[str, Floats] = {}
     for product, chosen in weights.pairs_of(options.balance, "--balance", products, tables):
-        _count_truths(tables, chosen)
+        for table in tables:
+            if named := table.named(chosen):
+                weights.count_truths(table, named)
         option = weights.option_for(product, "--balance") if product else "--balance"
         column, values = read(chosen, option)
         is_taken = column == AREAS or (column == HAUL and options.plants is not None)
         name = f"{column} (column)" if is_taken else column
         matrix = amounts.setdefault(name, np.zeros((len(values), len(products))))
-        for concerned in [product] if product else products:
-            matrix[:, products.index(concerned)] = values
+        for at in [products.index(product)] if product else range(len(products)):
+            matrix[:, at] = values if values.ndim == 1 else values[:, at]
     return tuple(map(Burden, amounts, amounts.values()))
 
 
@@ -40,12 +40,3 @@ def with_burdens(instance: Instance, burdens: Iterable[Burden]) -> Instance:
     by_name = {burden.name: burden for burden in (*instance.own_burdens, *burdens)}
     ordered = sorted(by_name.values(), key=lambda burden: burden.name != HAUL)
     return replace(instance, own_burdens=tuple(ordered))
-
-
-def _count_truths(tables: list[Table], chosen: str) -> None:
-    """A column of yes and no, such as "island", counts 1 and 0."""
-    for table in tables:
-        if (column := table.named(chosen)) and table.columns[column].dtype == object:
-            cells = table.cells(column)
-            counts = [_TRUTHS.get(str(cell).casefold(), cell) for cell in cells]
-            table.columns[column] = np.array(counts, object)

@@ -6,6 +6,7 @@ import shlex
 from itertools import chain
 
 from pgrasp.model.errors import PgraspError, some
+from pgrasp.read.layers import wkt
 from pgrasp.read.tables.names import NAMES, key, spelling
 from pgrasp.read.tables.numbers import is_number
 from pgrasp.read.tables.table import Table
@@ -18,7 +19,7 @@ _RATE = re.compile(
 _YEAR = re.compile(r"\d{2,8}$")
 # Parts of names that make a column worth suggesting.
 _HINTS = {
-    "id": r"id$|^id|code|plz|zip|key|schluessel|fips|tract|^a?rs$|^ags|nuts|^nr|nummer",
+    "id": r"id$|^id|code|cod$|^cod|plz|zip|key|schluessel|fips|tract|^a?rs$|^ags|nuts|^nr|nummer",
     "households": r"pop|^hh|^hu\d|haus|house|einw|^ew|bev|inhab|weight|gewicht|tonn|total|gesamt",
     "quality": r"qual|guete|class|klasse|grade",
     "x": r"^x|x$|east|ost|rechts",
@@ -28,6 +29,7 @@ _HINTS = {
 }
 _NOUNS = {"id": "id", "lon": "longitude", "lat": "latitude"}
 _MOST_LISTED = 12
+_LONGEST_NAME = 120
 
 
 def find(table: Table, role: str, chosen: str | None = None, option: str = "") -> str | None:
@@ -38,7 +40,7 @@ def find(table: Table, role: str, chosen: str | None = None, option: str = "") -
         column
         for column in table.columns
         if not (role == "households" and is_rate(table, column))
-        and not (role == "id" and column == table.feature_ids)
+        and not (role == "id" and (column == table.feature_ids or table.is_empty(column)))
     ]
     dated: list[str] = []
     for rank, names in enumerate(NAMES[role]):
@@ -63,37 +65,82 @@ def find(table: Table, role: str, chosen: str | None = None, option: str = "") -
 def require(table: Table, role: str, chosen: str | None = None, option: str = "") -> str:
     if column := find(table, role, chosen, option):
         return column
-    option, best = option or f"--{role}-column", likely(table, role, chosen)
-    others = [column for column in table.columns if column not in best]
+    raise missing(table, role, chosen, option, likely(table, role, chosen))
+
+
+def missing(
+    table: Table, role: str, chosen: str | None, option: str, best: list[str]
+) -> PgraspError:
+    """With an option that leads on."""
+    option = option or f"--{role}-column"
     wanted = f"column {chosen!r}" if chosen else f"column for the {_NOUNS.get(role, role)}"
-    option += "" if option.endswith("=") else " "
-    among = ", ".join(
-        [f"{column[:60]!r} (likely)" for column in best[:30]]
-        + [some(others, _MOST_LISTED // (1 + bool(best)))]
+    example = (
+        f"{with_value(option, best[0])}, or name another" if best else with_value(option, "NAME")
     )
-    example = f"{shlex.quote(best[0])}, or name another" if best else "NAME"
-    raise table.source.error(
-        f"no {wanted} among {among.strip(', ') or 'no columns'}; "
-        f"{'use' if chosen else 'add'} {option}{example}"
-    )
+    if role == "households" and not chosen:
+        alike = "--equal-weights to count every area alike"
+        example = f"{example}, or add {alike}" if best else f"{alike}, or name them with {option}"
+    return PgraspError(f"{lacking(table, wanted, best)}; {'use' if chosen else 'add'} {example}")
+
+
+def lacking(table: Table, wanted: str, best: list[str]) -> PgraspError:
+    others = [column for column in table.columns if column not in best]
+    among = [f"{column[:60]!r} (likely)" for column in best[:30]]
+    among.append(some(others, _MOST_LISTED // 2 if best else _MOST_LISTED))
+    return table.source.error(f"no {wanted} among {', '.join(among).strip(', ') or 'no columns'}")
+
+
+def with_value(option: str, value: str) -> str:
+    return f"{option}{'' if option.endswith('=') else ' '}{shlex.quote(value)}"
 
 
 def likely(table: Table, role: str, chosen: str | None = None) -> list[str]:
     """Columns named much like the chosen one, then those whose name and cells suit the role."""
     spelled = {spelling(column): column for column in table.columns}
     near = difflib.get_close_matches(spelling(chosen or ""), spelled, cutoff=0.7) if chosen else []
-    hinted = [
-        column
-        for column in table.columns
-        if any(re.search(_HINTS.get(role, "$^"), key(label)) for label in table.labels(column))
-        and _suits(table, column, role)
+    found = [column for column in _hinted(table, role) if _suits(table, column, role)]
+    if role == "id":
+        wordy = [column for column in table.columns if is_wordy(table, column)]
+        found += [column for column in wordy if _suits(table, column, role)]
+        found.sort(key=lambda column: not tells_rows_apart(table, column))
+    return list(dict.fromkeys(chain(map(spelled.__getitem__, near), found)))
+
+
+def repeating_ids(table: Table) -> list[str]:
+    """Columns that may name the areas, where each has several rows. The likeliest come first."""
+    hinted = _hinted(table, "id")
+    found = hinted + [one for one in table.columns if one not in hinted and is_wordy(table, one)]
+    distinct = {column: len(set(table.loose_texts(column))) for column in found}
+    return sorted(found, key=lambda column: -distinct[column])
+
+
+def tells_rows_apart(table: Table, column: str) -> bool:
+    return len(set(table.loose_texts(column)) - {""}) == len(table)
+
+
+def is_wordy(table: Table, column: str) -> bool:
+    """Mostly short texts, and neither numbers nor shapes."""
+    cells = [cell for cell in table.columns[column][:200].tolist() if cell != ""]
+    words = [
+        cell
+        for cell in cells
+        if isinstance(cell, str) and len(cell) <= _LONGEST_NAME and not is_number(cell)
     ]
-    return list(dict.fromkeys(chain(map(spelled.__getitem__, near), hinted)))
+    return 2 * len(words) > len(cells) and not wkt.holds_shapes(table, column)
 
 
 def is_rate(table: Table, column: str) -> bool:
     is_percentage = any(str(cell).endswith("%") for cell in table.columns[column][:5])
     return is_percentage or any(map(_RATE.search, table.labels(column)))
+
+
+def _hinted(table: Table, role: str) -> list[str]:
+    hint = _HINTS.get(role, "$^")
+    return [
+        column
+        for column in table.columns
+        if any(re.search(hint, key(label)) for label in table.labels(column) if key(label))
+    ]
 
 
 def _has_name(table: Table, column: str, names: frozenset[str]) -> bool:
@@ -106,7 +153,7 @@ def _only(table: Table, role: str, found: list[str], option: str) -> str:
     if len(found) > 1:
         raise PgraspError(
             f"{table.source.name}: the columns {some(found, 30)} could each be the {role}; "
-            f"choose one, as in {option or f'--{role}-column'} {shlex.quote(found[0])}"
+            f"choose one, as in {with_value(option or f'--{role}-column', found[0])}"
         )
     return found[0]
 
@@ -126,9 +173,10 @@ def _feature_ids_outrank(table: Table, rank: int) -> bool:
 
 
 def _suits(table: Table, column: str, role: str) -> bool:
+    if role == "id":  # a few rows, such as totals, may have none
+        texts = list(filter(None, table.loose_texts(column)))
+        return len(set(texts)) == len(texts) > 0.9 * len(table)
     cells = [cell for cell in table.columns[column][:200].tolist() if cell != ""]
-    if role == "id":
-        return len(set(cells)) > 0.9 * len(cells)
     if role == "quality":
         return len(set(cells)) <= 12
     is_numeric = 2 * sum(map(is_number, cells)) > len(cells)

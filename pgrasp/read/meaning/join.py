@@ -1,5 +1,6 @@
 """Matching the names in a second file with those of the instance."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -14,22 +15,37 @@ from pgrasp.read.tables.table import Table
 
 UNKNOWN = -1
 EVERY_PRODUCT = ("", "*")
+# A whole number, perhaps saved as a decimal. "1.000" may be a thousand.
+_WHOLE = re.compile(r"(\d+)(?:[.,](?:00?|0{4,}))?", re.ASCII)
 
 
 def match_ids(ids: Sequence[str], found: list[str], table: Table) -> Ints:
-    """The area of each entry. Ids that have lost their leading zeros match where that is clear."""
+    """The area of each entry. Ids that are the same number match where that is clear."""
     areas = _match(ids, found, table)
-    if (areas == UNKNOWN).any() and (count := _match_loosely(ids, found, areas, _without_zeros)):
-        table.source.note(f"matched {counted(count, 'id')} that differ only in leading zeros")
+    if (areas == UNKNOWN).any() and (count := _match_loosely(ids, found, areas, as_number)):
+        how = (
+            "leading zeros" if all("." not in text for text in found[:100]) else "zeros, as in 7.0"
+        )
+        table.source.note(f"matched {counted(count, 'id')} that differ only in {how}")
     return areas
 
 
 def match_names(names: Sequence[str], found: list[str], table: Table) -> Ints:
-    """The company or product of each entry, in any letter case where that is clear."""
+    """The company or product of each entry, in any case or form of number where that is clear."""
     places = _match(names, found, table)
     if (places == UNKNOWN).any():
-        _match_loosely(names, found, places, lambda name: " ".join(name.casefold().split()))
+        _match_loosely(names, found, places, loosely)
     return places
+
+
+def as_number(name: str) -> str:
+    """Without the zeros that a spreadsheet drops from a number, or adds to it."""
+    whole = _WHOLE.fullmatch(name)
+    return whole[1].lstrip("0") or "0" if whole else name
+
+
+def loosely(name: str) -> str:
+    return as_number(" ".join(name.casefold().split()))
 
 
 def rows_for(ids: Sequence[str], areas: Ints, table: Table, column: str) -> Ints:
@@ -75,12 +91,8 @@ def _match_loosely(
     index = {form: place for place, form in enumerate(forms) if counts[form] == 1}
     rows = np.flatnonzero(places == UNKNOWN)
     matches = np.array([index.get(loose(found[row]), UNKNOWN) for row in rows], int)
-    if loose is _without_zeros:
+    if loose is as_number:
         # Beside a row for "01001", one for "1001" is another area.
         matches[np.isin(matches, places)] = UNKNOWN
     places[rows] = matches
     return int((matches != UNKNOWN).sum())
-
-
-def _without_zeros(name: str) -> str:
-    return name.lstrip("0") or "0" if name.isdecimal() else name

@@ -1,4 +1,4 @@
-"""The user's own columns, as exports give them back: numbers as numbers, and the rest as text."""
+"""The user's own columns, as exports give them back: numbers, dates and text."""
 
 from contextlib import suppress
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from pgrasp.model.arrays import Array
 from pgrasp.read.tables.numbers import as_numbers_if_plain
-from pgrasp.read.tables.table import UNCALCULATED, Table
+from pgrasp.read.tables.table import UNCALCULATED, Dated, Table
 
 
 def own_columns(tables: list[Table], id_column: str) -> dict[str, Array]:
@@ -24,6 +24,9 @@ def _typed(table: Table, column: str) -> Array:
         return cells.astype(np.int64) if cells.dtype.kind == "i" else cells
     filled = cells[cells != ""]
     kinds = set(map(type, filled))
+    if kinds == {Dated}:
+        unit = "D" if max(map(len, filled)) == len("2000-01-01") else "s"
+        return np.array(table.loose_texts(column), "datetime64[us]").astype(f"datetime64[{unit}]")
     if kinds == {int} and len(filled) == len(cells):
         with suppress(OverflowError):
             return cells.astype(np.int64)

@@ -13,6 +13,7 @@ class Parts:
         table, self._layer = layer.table, layer
         self._names = names = table.texts(id_column)
         self.ids = tuple(names if all_distinct(names) else dict.fromkeys(names))
+        self.advice = ""  # where the rows of one id may be something else than parts
         self.are_several = len(self.ids) < len(names)
         self.area = self.first = np.arange(len(names))
         if not self.are_several:
@@ -38,6 +39,8 @@ class Parts:
             table.source.note(f"added up {column} over the parts of each area")
             return np.bincount(self.area, values).astype(float)
         remedy = "add --sum-parts if each has its own, or else make them agree"
+        if self.advice:
+            remedy = f"so these are hardly parts of an area. {self.advice}"
         if column in table.columns:
             self._refuse_differing(values, column, remedy)
             table.source.note(

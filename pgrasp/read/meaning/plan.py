@@ -1,5 +1,7 @@
 """A plan as a table: the id, then a column for each product with the company's name."""
 
+import re
+from collections import Counter
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -8,21 +10,28 @@ from typing import Any
 import numpy as np
 
 from pgrasp.model.arrays import Ints
-from pgrasp.model.errors import some
+from pgrasp.model.errors import PgraspError, some
 from pgrasp.model.formulas import as_plain_text
 from pgrasp.model.instance import Instance
 from pgrasp.model.result import Run
 from pgrasp.read.formats import kind_of, open_layer
-from pgrasp.read.meaning import columns, join, rows
+from pgrasp.read.meaning import columns, ids, join, rows
 from pgrasp.read.options import Input, Options
+from pgrasp.read.refusals import all_at_once
 from pgrasp.read.source import Source
+from pgrasp.read.tables.names import spelling
 from pgrasp.read.tables.table import Table, table_of
 
 
 def read_plan(path: Input, instance: Instance, **options: Any) -> Ints:
     """`plan[area, product]` from a table, from one of pgrasp's exports, or from a run's file."""
+    return read_noted_plan(path, instance, **options)[0]
+
+
+def read_noted_plan(path: Input, instance: Instance, **options: Any) -> tuple[Ints, list[str]]:
+    """With the notes on how it was read."""
     settings = Options(**options)
-    table, column = open_plan(path, stored_run(path, settings), settings)
+    table, column = open_plan(path, stored_run(path, settings), instance, settings)
     found = table.texts(column)
     areas = join.match_ids(instance.ids, found, table)
     order = join.rows_for(instance.ids, areas, table, column)
@@ -30,7 +39,16 @@ def read_plan(path: Input, instance: Instance, **options: Any) -> Ints:
         raise table.error(surplus[0], column, f"no area has the id {found[surplus[0]]!r}")
     table.keep_rows(order)
     del table.columns[column]
-    return np.column_stack([_owners(table, instance, product) for product in instance.products])
+    chosen, owners = product_columns(table, instance), []
+    with all_at_once() as refusals:
+        if lacking := [product for product in instance.products if product not in chosen]:
+            among = some(list(table.columns), 12) or "no other columns"
+            cause = f"no column for the product {some(lacking, 12)} among {among}"
+            refusals.add(table.source.error(cause))
+        for name in chosen.values():
+            with refusals.deferred():
+                owners.append(_owners(table, name, instance))
+    return np.column_stack(owners), settings.notes
 
 
 def stored_run(given: object, options: Options) -> Run | None:
@@ -44,32 +62,59 @@ def stored_run(given: object, options: Options) -> Run | None:
     return load_unreviewed(source.path)
 
 
-def open_plan(given: Any, run: Run | None, options: Options) -> tuple[Table, str]:
+def open_plan(
+    given: Any, run: Run | None, instance: Instance, options: Options
+) -> tuple[Table, str]:
     """Its table, and the column of ids. `run` is what `stored_run` made of it."""
     if run is not None:
         name = "previous" if given is run else given
         return _of_a_run(run, Source.of(name, options)), "id"
     table = open_layer(given, options, "the plan", "id").table
-    own = table.named("id") if table.feature_ids is None else None
-    column = columns.require(table, "id", own or table.named(options.id_column or ""))
+    if (column := ids.column_in(table, instance.ids, ids.names_of_ids(instance))) is None:
+        error = columns.lacking(table, "column for the id", [])
+        raise PgraspError(f"{error}; call the column with the areas' ids 'id'")
     if any(extras := rows.find_extras(table, column, None)):
         table.keep_rows(rows.entries(table, column, extras))
     return table, column
 
 
-def product_column(table: Table, instance: Instance, product: str) -> str | None:
-    """In a table without its ids."""
-    if instance.n_products == len(table.columns) == 1:
-        return next(iter(table.columns))
-    numbered = f"{product}_2" if product.casefold() == "id" else product
-    return table.named(as_plain_text(numbered)) or table.named(numbered)
+def product_columns(table: Table, instance: Instance) -> dict[str, str]:
+    """Of the products that have one, in a table without its ids. No column serves two."""
+    titles = {product: _title(product) for product in instance.products}
+    present = list(table.columns)
+    if len(titles) == len(present) == 1 and not _differ_in_signs(*titles, *present):
+        return dict(zip(titles, present, strict=True))
+    exact = {
+        product: name
+        for product, title in titles.items()
+        for name in (title, as_plain_text(title))
+        if name in table.columns
+    }
+    rest = {name: cells for name, cells in table.columns.items() if name not in exact.values()}
+    numbers = {join.as_number(name): name for name in rest}
+    loose = {
+        product: numbers.get(join.as_number(title)) or replace(table, columns=rest).named(title)
+        for product, title in titles.items()
+        if product not in exact
+    }
+    uses = Counter(loose.values())
+    found = exact | {product: name for product, name in loose.items() if name and uses[name] == 1}
+    return {product: found[product] for product in titles if product in found}
 
 
-def as_table(source: Source, ids: Any, products: Any, names: Any) -> Table:
+def _title(product: str) -> str:
+    return f"{product}_2" if product.casefold() == "id" else product
+
+
+def _differ_in_signs(one: str, other: str) -> bool:
+    letters = [re.sub(r"[\W_]", "", name.casefold()) for name in (one, other)]
+    return letters[0] == letters[1] and spelling(one) != spelling(other)
+
+
+def as_table(source: Source, areas: Any, products: Any, names: Any) -> Table:
     """`names[area, product]` holds the companies."""
-    titles = [f"{name}_2" if name.casefold() == "id" else name for name in products]
-    cells = [("id", np.array(ids, object)), *zip(titles, names.T, strict=True)]
-    return table_of(replace(source, path=Path()), cells, len(ids), "area")
+    cells = [("id", np.array(areas, object)), *zip(map(_title, products), names.T, strict=True)]
+    return table_of(replace(source, path=Path()), cells, len(areas), "area")
 
 
 def _of_a_run(run: Run, source: Source) -> Table:
@@ -79,10 +124,7 @@ def _of_a_run(run: Run, source: Source) -> Table:
     return as_table(source, run.instance.ids, run.instance.products, names)
 
 
-def _owners(table: Table, instance: Instance, product: str) -> Ints:
-    if (column := product_column(table, instance, product)) is None:
-        among = some(list(table.columns), 12) or "no other columns"
-        raise table.source.error(f"no column for the product {product!r} among {among}")
+def _owners(table: Table, column: str, instance: Instance) -> Ints:
     names = table.texts(column)
     owners = join.match_names(instance.companies, names, table)
     if len(unknown := np.flatnonzero(owners == join.UNKNOWN)):

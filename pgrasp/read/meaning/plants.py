@@ -15,7 +15,11 @@ from pgrasp.model.wording import counted, length
 from pgrasp.read.formats import open_layer
 from pgrasp.read.layers.layer import Layer
 from pgrasp.read.meaning import columns, join, places, rows, systems
+from pgrasp.read.meaning.axes import coordinates_of, find_axes, has_chosen
+from pgrasp.read.meaning.unplaced import Unplaced
 from pgrasp.read.options import Input, Options
+from pgrasp.read.refusals import all_at_once
+from pgrasp.read.tables.names import ERRORS, MISSING
 from pgrasp.read.tables.table import Table
 
 _ROLES = ("x", "y", "lon", "lat", "product")
@@ -31,8 +35,10 @@ def haul_to_plants(given: Input, instance: Instance, options: Options) -> Burden
     table, source = layer.table, layer.table.source
     if layer.shapes is None and any(extras := rows.find_extras(table, _first(table), None)):
         layer.keep_rows(rows.entries(table, _first(table), extras))
-    plants = _places(layer, areas, options)
-    takes = _products_taken(table, instance.products)
+    with all_at_once() as refusals:
+        with refusals.deferred():
+            plants = _places(layer, areas, options, Unplaced([layer], refusals, "plant"))
+        takes = _products_taken(table, instance.products)
     with naming(source.name):
         by_product = {
             product: Places(plants.coordinates[takes[:, at]], plants.crs)
@@ -84,18 +90,18 @@ def _first(table: Table) -> str:
     return next(iter(table.columns))
 
 
-def _places(layer: Layer, areas: Places, options: Options) -> Places:
+def _places(layer: Layer, areas: Places, options: Options, unplaced: Unplaced) -> Places:
     """Coordinates without a system of their own have the map's."""
     table, source = layer.table, layer.table.source
-    if layer.shapes is None:
-        layer = places.with_shapes_of_a_column(layer, {})
+    places.take_shapes_of_a_column(layer, {})
     if layer.shapes is not None:
+        unplaced.without_shapes(layer)
         column, coordinates = "geometry", places.centres(table, layer.shapes)
         crs = systems.declared(layer)
         if layer.is_lonlat_by_custom and areas.crs and earth.could_be_degrees(coordinates):
             crs = crs or earth.LONLAT
-    elif axes := places.axes_of_another_table(table, options):
-        column, coordinates = axes.columns[0], places.coordinates(table, axes)
+    elif axes := find_axes(table, options if has_chosen(table, options) else source.options):
+        column, coordinates = axes.columns[0], coordinates_of(layer, axes, unplaced)
         crs = earth.LONLAT if axes.are_lonlat else None
     else:
         among = some(list(table.columns), 12)
@@ -109,8 +115,12 @@ def _places(layer: Layer, areas: Places, options: Options) -> Places:
         scale, crs = systems.in_metres(crs, [])
     if crs is None:
         _refuse_another_system(table, column, coordinates, areas)
-    if areas.crs and len(unplaced := np.flatnonzero(~coordinates.any(axis=1))):
-        raise table.error(unplaced[0], column, "the plant lies at (0, 0), so it has no place")
+    if areas.crs:
+        is_placed = coordinates.any(axis=1)
+        unplaced.leave_out(
+            layer, np.flatnonzero(~is_placed), column, "at (0, 0), which is no place"
+        )
+        coordinates = coordinates[is_placed]
     return Places(scale * coordinates, crs)
 
 
@@ -133,7 +143,7 @@ def _products_taken(table: Table, products: Sequence[str]) -> Array:
     takes = np.ones((len(table), len(products)), bool)
     if (column := _product_column(table, products)) is None:
         return takes
-    for row, text in enumerate(table.optional_texts(column)):
+    for row, text in enumerate(table.optional_texts(column, products)):
         found = join.match_names(products, [text], table)
         if found[0] == join.UNKNOWN and text not in join.EVERY_PRODUCT:
             found = join.match_names(products, _LIST_MARKS.split(text), table)
@@ -150,7 +160,8 @@ def _product_column(table: Table, products: Sequence[str]) -> str | None:
     if column := columns.find(table, "product"):
         return column
     for column in table.columns:
-        texts = [text for text in table.loose_texts(column) if text]
+        texts = [one for one in table.loose_texts(column) if one.casefold() not in MISSING]
+        texts = [one for one in texts if one not in ERRORS]
         is_wordy = not all(map(str.isdecimal, texts))
         if is_wordy and (join.match_names(products, texts, table) != join.UNKNOWN).all():
             table.source.note(f"product = {column}")

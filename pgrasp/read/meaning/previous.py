@@ -8,8 +8,7 @@ from pgrasp.model.instance import Instance
 from pgrasp.model.previous import NEW, Previous
 from pgrasp.model.wording import counted
 from pgrasp.read.meaning import join
-from pgrasp.read.meaning.plan import product_column
-from pgrasp.read.tables.names import DASHES
+from pgrasp.read.meaning.plan import product_columns
 from pgrasp.read.tables.table import Table
 
 _LEAST_MATCHED = 0.2
@@ -29,7 +28,8 @@ def previous_of(table: Table, id_column: str, instance: Instance) -> Previous:
         )
     table.keep_rows(np.flatnonzero(is_there))
     del table.columns[id_column]
-    chosen = {name: product_column(table, instance, name) for name in instance.products}
+    present = product_columns(table, instance)
+    chosen = {name: present.get(name) for name in instance.products}
     if not any(chosen.values()):
         raise source.error(
             f"has no column for any of the products {some(list(instance.products), 12)} "
@@ -63,8 +63,8 @@ def previous_of(table: Table, id_column: str, instance: Instance) -> Previous:
 
 def _owners(table: Table, column: str, companies: list[str]) -> list[int]:
     """Adds those that have left to `companies`."""
-    names = table.loose_texts(column)
-    distinct = [name for name in dict.fromkeys(names) if name and name not in DASHES]
+    names = table.optional_texts(column, companies, may_be_unknown=True)
+    distinct = [name for name in dict.fromkeys(names) if name]
     table.source.refuse_above(len(distinct), limits.COMPANIES, f"companies in {column!r}")
     index = dict(zip(distinct, join.match_names(companies, distinct, table).tolist(), strict=True))
     for name in distinct:

@@ -43,7 +43,7 @@ def find_extras(table: Table, key: str, amount: str | None) -> Extras:
     whole = "\n".join(names).lower()
     worded = any(word in whole for word in _WORDS_OF_TOTALS)
     labelled = [row for row, name in enumerate(names if worded else ()) if _WITH_TOTAL.search(name)]
-    totals += [row for row in labelled if _JUST_TOTAL.fullmatch(names[row])]
+    totals += [row for row in labelled if is_total(names[row])]
     suspects = sorted({*labelled, *nameless, *_odd_ends(names)} - {*totals, *headings})
     groups = _groups(names) if amount else {}
     if amount and (suspects or groups):
@@ -51,6 +51,10 @@ def find_extras(table: Table, key: str, amount: str | None) -> Extras:
         values[totals + headings] = 0
         totals += _group_totals(groups, values) + _sums(suspects, totals, values, names, labelled)
     return Extras(sorted(set(totals) - set(headings)), sorted(headings))
+
+
+def is_total(text: str) -> bool:
+    return bool(_JUST_TOTAL.fullmatch(text))
 
 
 def entries(table: Table, key: str, extras: Extras) -> Array:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,19 +13,27 @@ from pgrasp.model.instance import Instance
 from pgrasp.model.rules import Rules
 from pgrasp.model.wording import counted
 from pgrasp.read.meaning import columns, join
+from pgrasp.read.meaning.ids import column_in, names_of_ids
+from pgrasp.read.refusals import all_at_once
+from pgrasp.read.tables.names import REMARKS, key, known_names
 from pgrasp.read.tables.table import Table
 
 ROLES = ("id", "product", "company", "rule")
+_BESIDE_A_RULE = REMARKS | known_names("id")
 
 
 def rules_of(table: Table, instance: Instance) -> Rules:
-    used = _columns(table)
-    kinds = [text.casefold() for text in table.texts(used["rule"])]
-    _refuse(table, used["rule"], ~np.isin(kinds, ("pin", "bar")), "is neither pin nor bar")
-    companies = _places(table, used["company"], instance.companies, "companies")
-    products = _places(table, used["product"], instance.products, "products")
-    areas = _areas(table, used["id"], instance.ids)
-    _refuse(table, used["id"], np.array([not len(found) for found in areas]), "names no area")
+    used = _columns(table, instance)
+    with all_at_once() as refusals:
+        with refusals.deferred():
+            kinds = [text.casefold() for text in table.texts(used["rule"])]
+            _refuse(table, used["rule"], ~np.isin(kinds, ("pin", "bar")), "is neither pin nor bar")
+        with refusals.deferred():
+            companies = _places(table, used["company"], instance.companies, "companies")
+        with refusals.deferred():
+            products = _places(table, used["product"], instance.products, "products")
+        areas = _areas(table, used["id"], instance.ids)
+        _refuse(table, used["id"], np.array([not len(found) for found in areas]), "names no area")
 
     widths = np.where(products == join.UNKNOWN, instance.n_products, 1)
     sizes = widths * [len(found) for found in areas]
@@ -44,21 +53,24 @@ def rules_of(table: Table, instance: Instance) -> Rules:
     return rules
 
 
-def _columns(table: Table) -> dict[str, str]:
-    used = {role: columns.find(table, role) for role in ROLES}
-    used["id"] = used["id"] or table.named(table.source.options.id_column or "")
-    if used["product"] is None and len(table.columns) == len(ROLES) - 1:
+def _columns(table: Table, instance: Instance) -> dict[str, str]:
+    used = {role: columns.find(table, role) for role in ROLES[1:]}
+    rest = {name: cells for name, cells in table.columns.items() if name not in used.values()}
+    used["id"] = column_in(replace(table, columns=rest), instance.ids, names_of_ids(instance))
+    # Any further column but the rules' numbers and remarks could be meant as the product.
+    further = [name for name in rest if name != used["id"] and key(name) not in _BESIDE_A_RULE]
+    if used["product"] is None and not further:
         used["product"], table.columns["product"] = "product", np.full(len(table), "", object)
     if missing := [role for role, column in used.items() if column is None]:
         raise table.source.error(
             f"rules need the columns id, product, company and rule, but there is no "
-            f"{missing[0]!r} among {some(list(table.columns), 12)}"
+            f"{some(missing)} among {some(list(table.columns), 12)}"
         )
     return {role: str(column) for role, column in used.items()}
 
 
 def _places(table: Table, column: str, names: Sequence[str], what: str) -> Ints:
-    found = table.texts(column) if what == "companies" else table.loose_texts(column)
+    found = table.texts(column) if what == "companies" else table.optional_texts(column, names)
     places = join.match_names(names, found, table)
     is_open = np.isin(found, join.EVERY_PRODUCT if what == "products" else ())
     cause = f"is none of the {what} {some(list(names), 10)}"
@@ -72,7 +84,7 @@ def _areas(table: Table, column: str, ids: Sequence[str]) -> list[Ints]:
     order = sorted(range(len(ids)), key=ids.__getitem__) if (exact == join.UNKNOWN).any() else []
 
     def with_prefix(text: str) -> Ints:
-        prefix = text.removesuffix("*").rstrip()
+        prefix = text.removesuffix("*")
         ends = (
             bisect_left(order, end, key=ids.__getitem__) for end in (prefix, f"{prefix}\U0010ffff")
         )

@@ -3,6 +3,7 @@
 import math
 import re
 from decimal import Decimal
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from pgrasp.model.wording import counted
 from pgrasp.read.formats import open_layer
 from pgrasp.read.meaning import columns, rows
 from pgrasp.read.options import Input, Options
-from pgrasp.read.tables.names import DASHES, MISSING, REMARKS, TOTAL, key
+from pgrasp.read.tables.names import DASHES, MISSING, NOT_KNOWN, REMARKS, TOTAL, key
 from pgrasp.read.tables.numbers import parse_small, percent, small_numbers
 from pgrasp.read.tables.table import Cell, Table
 
@@ -38,7 +39,7 @@ def read_shares(given: Input, options: Options) -> Shares:
     _leave_out_extras(table, names, products)
     source.refuse_above(len(table), limits.COMPANIES, "companies")
     companies = table.unique_texts(names, "company")
-    _take_dashes_as_zero(table, products)
+    _take_gaps_as_zero(table, products)
     values = np.column_stack([small_numbers(table, product, 0, math.inf) for product in products])
     _refuse_without_header(table, names, products, values)
     if (
@@ -55,6 +56,13 @@ def read_shares(given: Input, options: Options) -> Shares:
     for note in notes:
         source.note(note)
     return Shares(tuple(companies), tuple(products), values)
+
+
+def equal_shares(groups: object) -> Shares:
+    if not isinstance(groups, Integral) or not 1 <= (count := int(groups)) <= limits.COMPANIES:
+        raise PgraspError(f"--groups must be from 1 to {limits.COMPANIES:,}, not {groups}")
+    names = tuple(str(number + 1) for number in range(count))
+    return Shares(names, ("group",), np.full((count, 1), 1 / count))
 
 
 def as_fractions(values: Floats, products: list[str], notes: list[str]) -> Floats:
@@ -128,16 +136,25 @@ def _leave_out_extras(table: Table, names: str, products: list[str]) -> None:
         table.keep_rows(rows.entries(table, names, extras))
 
 
-def _take_dashes_as_zero(table: Table, products: list[str]) -> None:
+def _take_gaps_as_zero(table: Table, products: list[str]) -> None:
     """That is safe, since the shares must still sum to 1."""
     count = 0
     for row, shares in enumerate(zip(*map(table.cells, products), strict=True)):
         if set(shares) == {""}:
             raise table.error(row, products[0], "the number is missing; write 0, or remove the row")
     for product in products:
-        cells = table.cells(product)
-        count += sum(blank := [cell == "" or cell in DASHES for cell in cells])
-        table.columns[product] = np.where(blank, 0, np.array(cells, object))
+        cells, gaps = (
+            np.array(table.cells(product), object),
+            table.gaps(product, MISSING - NOT_KNOWN),
+        )
+        worded = [row for row in gaps if cells[row] not in ("", *DASHES)]
+        total = math.fsum(parse_small(cell) for cell in np.delete(cells, gaps))
+        # A word may stand for a small share, which would pass for rounding.
+        if worded and not any(math.isclose(total, whole) for whole in (1, 100)):
+            cause = f"{cells[worded[0]]!r} stands for no value, and the others sum to {total:.6g}"
+            raise table.error(worded[0], product, f"{cause}; write the share, or 0")
+        cells[gaps], count = 0, count + len(gaps)
+        table.columns[product] = cells
     if count:
         table.source.note(f"took {counted(count, 'share')} with a dash or nothing as 0")
 

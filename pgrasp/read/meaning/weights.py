@@ -17,6 +17,7 @@ from pgrasp.read.tables.numbers import numbers
 from pgrasp.read.tables.table import Table
 
 _SIGNS = MISSING | {"x", "*", "(x)", "c", "z"}
+_TRUTHS = {"true": 1, "yes": 1, "ja": 1, "wahr": 1, "false": 0, "no": 0, "nein": 0, "falsch": 0}
 
 
 class Wanted(NamedTuple):
@@ -31,6 +32,10 @@ def wanted_columns(options: Options, products: Sequence[str], tables: list[Table
             households = column
         elif by_product.setdefault(product, column) != column:
             raise PgraspError(f"--weight-column: gives the product {product!r} two columns")
+    if options.product_column and households != options.households_column:
+        return Wanted(
+            options.households_column, dict.fromkeys(products, str(households)) | by_product
+        )
     return Wanted(households, by_product)
 
 
@@ -73,12 +78,27 @@ def read_weights(tables: list[Table], chosen: str | None, option: str = "") -> t
     column = columns.require(table, "households", chosen, option)
     if columns.is_rate(table, column):
         table.source.note(f"{column!r} looks like a rate, but is added up as you asked")
-    _fill_gaps(table, column)
-    weights = numbers(table, column, counts=True)
+    weights = amounts(table, column)
     if not weights.sum() > 1 / limits.MAGNITUDE:
         raise PgraspError(f"{table.source.name}, column {column!r}: every area has 0")
-    table.columns[column] = weights
+    table.keep_as_numbers(column, weights)
     return column, weights
+
+
+def amounts(table: Table, column: str) -> Floats:
+    """Numbers that are added up, so that none may be missing, or stand for several rows."""
+    if len(merged := np.flatnonzero(np.isin(table.row_numbers, table.merged_rows.get(column, [])))):
+        cause = "is merged with the cell above, so its number may be of each row or of all together"
+        raise table.error(merged[0], column, f"{cause}; give each row its own")
+    _fill_gaps(table, column)
+    return numbers(table, column, counts=True)
+
+
+def count_truths(table: Table, column: str) -> None:
+    """A column of yes and no, such as "island", counts 1 and 0."""
+    if table.columns[column].dtype == object:
+        counts = [_TRUTHS.get(str(cell).casefold(), cell) for cell in table.cells(column)]
+        table.columns[column] = np.array(counts, object)
 
 
 def option_for(product: str, flag: str = "--weight-column") -> str:
@@ -86,22 +106,17 @@ def option_for(product: str, flag: str = "--weight-column") -> str:
 
 
 def _fill_gaps(table: Table, column: str) -> None:
-    cells = table.columns[column]
-    if cells.dtype != object:
-        gaps = np.flatnonzero(np.isnan(cells))
-    else:
-        signs = {cell for cell in set(cells) if isinstance(cell, str) and cell.casefold() in _SIGNS}
-        gaps = np.flatnonzero([cell in signs for cell in cells] if signs else [])
+    gaps = table.gaps(column, _SIGNS)
     if not len(gaps):
         return
-    rows = table.rows_in_words(gaps)
+    rows = table.rows_in_words(gaps, 30)
     if not table.source.options.missing_as_zero:
         sign = table.cells(column)[gaps[0]]
         cause = f"{sign!r} stands for no value" if sign else "the number is missing"
         count = f", in {len(gaps):,} {table.row_word}s in all ({rows})" if len(gaps) > 1 else ""
         remedy = "fill in the numbers, or add --missing-as-zero to count them as 0"
         raise table.error(gaps[0], column, f"{cause}{count}; {remedy}")
-    table.columns[column] = cells = cells.copy()
+    table.columns[column] = cells = table.columns[column].copy()
     cells[gaps] = 0
     table.source.note(f"took {counted(len(gaps), 'missing number')} of {column} as 0 ({rows})")
 

@@ -10,15 +10,18 @@ import numpy as np
 
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
+from pgrasp.model.rules import Rules
 from pgrasp.read import frames
 from pgrasp.read.formats import open_layer
 from pgrasp.read.meaning.differences import differences
 from pgrasp.read.meaning.plan import as_table, open_plan, stored_run
 from pgrasp.read.meaning.previous import previous_of
 from pgrasp.read.meaning.rules import ROLES, rules_of
-from pgrasp.read.options import Options
+from pgrasp.read.options import Input, Options
 from pgrasp.read.source import Source
-from pgrasp.read.tables.table import Table, as_column, table_of
+from pgrasp.read.tables.header import count_known
+from pgrasp.read.tables.names import known_names
+from pgrasp.read.tables.table import NoRows, Table, as_column, table_of
 
 
 def with_rules_and_previous(
@@ -28,19 +31,30 @@ def with_rules_and_previous(
     changes: dict[str, Any] = {}
     if rules is not None:
         if is_input(rules):
-            table = open_layer(rules, options, "rules", *ROLES).table
-            changes |= {"rules": rules_of(table, instance), "relaxed": ()}
+            changes |= {"rules": _read_rules(rules, instance, options), "relaxed": ()}
         elif rows := list(rules):
             table = table_of_rules(rows, Source(Path(), "rules", options))
             changes |= {"rules": rules_of(table, instance)}
     if previous is not None:
         if (run := stored_run(previous, options)) or is_input(previous):
-            table, column = open_plan(previous, run, options)
+            table, column = open_plan(previous, run, instance, options)
         else:
             table, column = _table_of_plan(previous, instance, options), "id"
         changes["previous"] = previous_of(table, column, instance)
         changes["warnings"] = differences(run.instance, replace(instance, **changes)) if run else ()
     return replace(instance, **changes, notes=tuple(options.notes)) if changes else instance
+
+
+def _read_rules(given: Input, instance: Instance, options: Options) -> Rules | None:
+    try:
+        table = open_layer(given, options, "rules", *ROLES).table
+    except NoRows as error:
+        # A single rule without a header must not pass for a header without rules.
+        if count_known(error.header, known_names(*ROLES)) < 2:
+            raise
+        error.source.note("has a header but no rules")
+        return None
+    return rules_of(table, instance)
 
 
 def table_of_rules(rows: list[Iterable[Any]], source: Source) -> Table:
@@ -52,7 +66,7 @@ def table_of_rules(rows: list[Iterable[Any]], source: Source) -> Table:
 
 
 def is_input(given: object) -> bool:
-    return isinstance(given, str | PathLike) or frames.is_pandas(given)
+    return isinstance(given, str | PathLike) or frames.is_frame(given)
 
 
 def _table_of_plan(plan: Any, instance: Instance, options: Options) -> Table:

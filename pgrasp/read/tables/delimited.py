@@ -10,6 +10,7 @@ from itertools import islice
 
 from pgrasp.model import limits
 from pgrasp.model.errors import PgraspError
+from pgrasp.model.wording import counted
 from pgrasp.read.source import Source
 from pgrasp.read.tables.grid import make_table
 from pgrasp.read.tables.header import Row
@@ -20,12 +21,20 @@ from pgrasp.read.tables.text import read_text
 # On a tie the earlier wins, since a comma also stands inside numbers.
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=([\t;|,])"?(?=[\r\n])')
+# Markdown's fences around a block, and its rule below a table's header.
+_MARKDOWN = re.compile(
+    r"^[ \t]*(?:(?:```|~~~)[`~\w]*|[-: ]*\|[-:| ]*---[-:| ]*)[ \t]*(?=\r|$)", re.MULTILINE
+)
+_ENDS = 2_000  # characters
 _SAMPLE_ROWS = 100
 _SAMPLE_CHARACTERS = 2_000_000
 
 
 def read_delimited(source: Source, known: frozenset[str]) -> Table:
     text = read_text(source).rstrip("\x1a")
+    if _MARKDOWN.search(text[:_ENDS]) or _MARKDOWN.search(text[-_ENDS:]):
+        text, count = _MARKDOWN.subn("", text)
+        source.note(f"left out {counted(count, 'line')} of Markdown")
     with _cells_of_any_length():
         if declared := _DECLARED.match(text):
             delimiter, text = declared[1], text[declared.end() :]

@@ -1,40 +1,39 @@
 """From rows of cells to a table, without its title, its empty rows and its footnotes."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from pgrasp.model import limits
-from pgrasp.model.errors import PgraspError
+from pgrasp.model.errors import PgraspError, some
 from pgrasp.model.wording import counted
 from pgrasp.read.source import Source
-from pgrasp.read.tables.header import MOST_TITLE_ROWS, Row, find_header
-from pgrasp.read.tables.numbers import is_number
-from pgrasp.read.tables.table import Table, as_text
-
-_FOOTNOTE = re.compile(
-    r"[*©†#¹²³]|\(?\d\d?\)\s|[-_=]{4}|(?:data ?)?(?:sources?|(?:foot)?notes?"
-    r"|(?:daten)?quellen?|stand|anmerkung(?:en)?|hinweise?|copyright)\s*:",
-    re.IGNORECASE,
-)
+from pgrasp.read.tables.footnotes import count_footnotes
+from pgrasp.read.tables.header import MOST_TITLE_ROWS, Row, count_known, find_header
+from pgrasp.read.tables.merges import fill_merged
+from pgrasp.read.tables.sheets import Block
+from pgrasp.read.tables.table import NoRows, Table, as_text
 
 
-def make_table(source: Source, numbered: Iterable[Row], known: frozenset[str]) -> Table:
+def make_table(
+    source: Source, numbered: Iterable[Row], known: frozenset[str], merged: Sequence[Block] = ()
+) -> Table:
     """`known` holds the keys of column names that mark the header."""
     rows = _filled_rows(source, numbered)
-    if len(rows) < 2:
-        raise source.error("expected a header and at least one row below it")
+    _refuse_without_body(source, rows, known)
     first, end, labels = find_header(rows, known)
     header_number, body, width = rows[first][0], rows[end:], len(labels)
-    footnotes = _count_footnotes(body, width)
-    del body[len(body) - footnotes :]
+    from_above = fill_merged(source, body, merged, width)
+    footnotes = body[len(body) - count_footnotes(body, width) :]
+    del body[len(body) - len(footnotes) :]
     if first:
         source.note(f"left out {counted(first, 'row')} above the header in row {header_number}")
     if end - first > 1:
         source.note(f"the header spans rows {header_number} to {rows[end - 1][0]}")
     if footnotes:
-        source.note(f"left out {counted(footnotes, 'row')} of footnotes after row {body[-1][0]}")
+        count = counted(len(footnotes), "row")
+        texts = some([" ".join(map(as_text, cells)).strip() for _, cells in footnotes], 3)
+        source.note(f"left out {count} of footnotes after row {body[-1][0]} ({texts})")
     for number, cells in body:
         if len(cells) < width:
             cells += [""] * (width - len(cells))
@@ -53,9 +52,18 @@ def make_table(source: Source, numbered: Iterable[Row], known: frozenset[str]) -
             raise PgraspError(f"{source.name}, row {header_number}: two columns are named {name!r}")
         if title or (column != "").any():
             table.columns[name], table.aliases[name] = column, aliases
+            table.merged_rows[name] = from_above.get(place - 1, [])
             if not title:
                 table.unnamed.add(name)
     return table
+
+
+def _refuse_without_body(source: Source, rows: list[Row], known: frozenset[str]) -> None:
+    """A header may be the last row below a title, too."""
+    hits = [count_known(cells[:100], known) for _, cells in rows[:MOST_TITLE_ROWS]]
+    if len(rows) < 2 or (len(hits) == len(rows) and hits[-1] > max(2, *hits[:-1])):
+        cause = "expected a header and at least one row below it"
+        raise NoRows(source, cause, rows[-1][1] if rows else ())
 
 
 def _filled_rows(source: Source, numbered: Iterable[Row]) -> list[Row]:
@@ -72,16 +80,3 @@ def _filled_rows(source: Source, numbered: Iterable[Row]) -> list[Row]:
                 source.refuse_above(len(rows) * widest, limits.TABLE_CELLS, "cells or more")
                 source.refuse_above(len(rows), most_rows, "rows or more")
     return rows
-
-
-def _count_footnotes(body: list[Row], width: int) -> int:
-    """The last rows that are a lone sentence, or that begin like a footnote and hold no data."""
-    for count, (_, cells) in enumerate(reversed(body[1:])):
-        first, *others = (cell for cell in cells if cell != "")
-        text = as_text(first)
-        is_sentence = not others and width > 1 and len(text.split()) > 2
-        holds_data = len(cells) == width and any(map(is_number, others)) and ":" not in text
-        is_marked = _FOOTNOTE.match(text) and (" " in text or not others)
-        if not (is_sentence or (is_marked and not holds_data)):
-            return count
-    return len(body) - 1

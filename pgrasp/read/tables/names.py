@@ -36,6 +36,7 @@ _NAMES = {
     "distance": ("distance length entfernung distanz abstand",),
     "product": ("product products produkt produkte fraction fractions fraktion fraktionen",),
     "rule": ("rule regel",),
+    "year": ("year jahr berichtsjahr anno annee année año ano jaar år aar rok period periode",),
 }
 NAMES = {role: [frozenset(group.split()) for group in groups] for role, groups in _NAMES.items()}
 TOTAL = (
@@ -47,11 +48,21 @@ REMARKS = frozenset(
 )
 DASHES = frozenset("-–—−")
 # What programs and statistical offices write where they have no value.
-MISSING = DASHES | {
-    "", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "nan", "nat", "null", "none", "k.a.", "k. a.",
-    "?", ".", "..", "...", "…", ":", "/", "--",
+NOT_KNOWN = frozenset(("#n/a", "#nv", "?"))  # there may be a value, but it was not found
+MISSING = DASHES | NOT_KNOWN | {
+    "", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "<null>", "\\n", "none", "k.a.", "k. a.",
+    ".", "..", "...", "…", ":", "/", "--",
 }  # fmt: skip
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+# What a spreadsheet shows where a formula fails.
+ERRORS = frozenset((
+    "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!",
+    "#ERROR!", "#NV", "#BEZUG!", "#WERT!", "#ZAHL!",
+))  # fmt: skip
+# Signs that tell names apart, as in "devices <50 cm", are spelled out.
+_SPELLED = str.maketrans({
+    "ä": "ae", "ö": "oe", "ü": "ue", "<": "below", ">": "above", "≤": "atmost", "≥": "atleast",
+    "+": "plus",
+})  # fmt: skip
 _BLANKS = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\ufeff"
 _BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]$")
 _FOOTNOTE_MARK = re.compile(r"^([^(]*?)\s*\d\)$|[¹²³⁴⁵⁶⁷⁸⁹]+⁾?$")
@@ -68,7 +79,7 @@ def clean(text: str) -> str:
 def spelling(name: str) -> str:
     """A column name without its case, punctuation and footnote mark."""
     bare = _FOOTNOTE_MARK.sub(r"\1", clean(name)[:300])
-    return re.sub(r"[\W_]+", "", bare.casefold().translate(_UMLAUTS))
+    return re.sub(r"[\W_]+", "", bare.casefold().translate(_SPELLED))
 
 
 def key(name: str) -> str:

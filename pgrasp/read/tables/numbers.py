@@ -10,12 +10,11 @@ import numpy as np
 
 from pgrasp.model import limits
 from pgrasp.model.arrays import Array, Floats
-from pgrasp.read.tables.table import RECALCULATE, UNCALCULATED, Cell, Table, all_text
+from pgrasp.read.tables.table import EVIDENCE_ROWS, FAULTS, Cell, Table, all_text, fault_in
 
 _SPACES = " \u00a0\u202f\u2009'’"
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
-_EVIDENCE_ROWS = 2_000
 _PLAIN = re.compile(r"[-0-9.]*")
 
 
@@ -158,8 +157,8 @@ def as_numbers_if_plain(table: Table, column: str) -> Array | None:
 def _mark_used_elsewhere(table: Table) -> str:
     """The decimal mark that the table's other numbers prove, or else its separator implies."""
     proven = set()
-    for cells in table.columns.values():
-        texts = [c for c in islice(cells, _EVIDENCE_ROWS) if isinstance(c, str) and c]
+    for cells in (table.columns | table.as_written).values():
+        texts = [c for c in islice(cells, EVIDENCE_ROWS) if isinstance(c, str) and c]
         possible = [mark for mark in ".," if all(map(_GRAMMAR[mark].fullmatch, texts))]
         if len(possible) == 1:
             proven.add(possible[0])
@@ -177,12 +176,14 @@ def _check(table: Table, column: str, values: Floats, low: float, high: float) -
     shown = repr(cell[:40] if isinstance(cell, str) else cell)
     if cell == "":
         cause = "the number is missing"
-    elif cell == UNCALCULATED:
-        cause = RECALCULATE
+    elif cell in FAULTS:
+        cause = fault_in(str(cell))
     elif math.isnan(value) and (marks := [m for m in ".," if not math.isnan(parse(cell, m))]):
         cause = f"{shown} has a decimal {_MARK_NAMES[marks[0]]}, unlike the rest of the column"
     elif not abs(value) <= limits.MAGNITUDE:
         cause = f"{shown} is not a finite number"
     else:
         cause = f"{shown} is negative" if value < low == 0 else f"{shown} is not in {low} to {high}"
+    if len(others := np.flatnonzero(bad)[1:]):
+        cause += f"; see also {table.rows_in_words(others)}"
     raise table.error(row, column, cause)

@@ -3,8 +3,9 @@
 import json
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
 
@@ -12,15 +13,30 @@ import numpy as np
 
 from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.errors import PgraspError
+from pgrasp.model.wording import counted
 from pgrasp.read.source import Source
-from pgrasp.read.tables.names import clean, key, spelling
+from pgrasp.read.tables.names import ERRORS, MISSING, NOT_KNOWN, clean, key, spelling
 
 # Text, or a number where the file format has numbers. An empty cell is "".
 Cell = str | float
 UNCALCULATED = "=(not calculated)"
-RECALCULATE = "its formula was never calculated; open the workbook, recalculate it and save it"
+FAULTS = ERRORS | {UNCALCULATED}
+EVIDENCE_ROWS = 2_000
+NO_ROW = 0  # in place of a row's number, for an area that a joined table lacks
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 _CUT_NAME_BYTES = 10
+
+
+class Dated(str):
+    """A date, or a date and time, in ISO form."""
+
+
+class NoRows(PgraspError):
+    """A table that has its header and nothing else."""
+
+    def __init__(self, source: Source, cause: str, header: Sequence[Cell]) -> None:
+        super().__init__(f"{source.name}: {cause}")
+        self.source, self.header = source, header
 
 
 @dataclass
@@ -35,18 +51,26 @@ class Table:
     is_untyped: bool = False  # the format has text alone, so numbers come as text
     has_cut_names: bool = False  # as in a Shapefile
     feature_ids: str | None = None  # the column that holds what the format itself calls each row
+    merged_rows: dict[str, list[int]] = field(default_factory=dict)  # that repeat the cell above
+    as_written: dict[str, Array] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
     def error(self, row: int, column: str | None, cause: str) -> PgraspError:
-        place = f"{self.source.name}, {self.row_word} {self.row_numbers[row]}"
+        place = f"{self.source.name}, {self.rows_in_words([row])}"
         return PgraspError(f"{place}{f', column {column[:60]!r}' if column else ''}: {cause}")
 
     def rows_in_words(self, rows: Iterable[int], most: int = 8) -> str:
-        numbers = self.row_numbers[list(rows)].tolist()
-        more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
-        return f"{self.row_word}{'s' * (len(numbers) > 1)} {str(numbers[:most])[1:-1]}{more}"
+        numbers = self.row_numbers[list(rows)]
+        present, words = numbers[numbers != NO_ROW].tolist(), []
+        if present:
+            noun = self.row_word if len(present) == 1 else f"{self.row_word}s"
+            more = f" and {len(present) - most:,} more" if len(present) > most else ""
+            words.append(f"{noun} {str(present[:most])[1:-1]}{more}")
+        if absent := len(numbers) - len(present):
+            words.append(f"{counted(absent, 'area')} without a row")
+        return ", and ".join(words)
 
     def labels(self, column: str) -> list[str]:
         return [column, *self.aliases.get(column, ())]
@@ -72,6 +96,8 @@ class Table:
 
     def cells(self, column: str) -> list[Cell]:
         values = self.columns[column]
+        if values.dtype.kind == "M":
+            return as_column(values).tolist()
         if values.dtype.kind == "f" and (empty := np.isnan(values)).any():
             return np.where(empty, "", values.astype(object)).tolist()
         return values.tolist()
@@ -85,20 +111,48 @@ class Table:
             return cells  # type: ignore[return-value]
         return list(map(as_text, cells))
 
-    def optional_texts(self, column: str) -> list[str]:
-        """A column in which an empty cell has a meaning, so that a faulty one must not pass."""
-        texts = self.loose_texts(column)
-        if UNCALCULATED in texts:
-            raise self.error(texts.index(UNCALCULATED), column, RECALCULATE)
+    def optional_texts(
+        self, column: str, names: Iterable[str] = (), *, may_be_unknown: bool = False
+    ) -> list[str]:
+        """A column in which an empty cell has a meaning, so that a faulty one must not pass.
+
+        A word for no value is an empty cell, unless it is one of the `names`.
+        """
+        texts, own = self.loose_texts(column), {name.casefold() for name in names}
+        gaps = {text for text in set(texts) if text.casefold() in MISSING - own} - {""}
+        if not may_be_unknown:
+            gaps = {text for text in gaps if text.casefold() not in NOT_KNOWN}
+        if gaps:
+            count = counted(sum(map(gaps.__contains__, texts)), "cell")
+            self.source.note(f"took {count} of {column} with {min(gaps)!r} as empty")
+            texts = ["" if text in gaps else text for text in texts]
+        self._refuse(column, texts, FAULTS)
         return texts
 
     def texts(self, column: str) -> list[str]:
         """A column in which every cell must be filled."""
         texts = self.loose_texts(column)
-        for unusable, cause in (("", "the cell is empty"), (UNCALCULATED, RECALCULATE)):
-            if unusable in texts:
-                raise self.error(texts.index(unusable), column, cause)
+        self._refuse(column, texts, FAULTS | {""})
         return texts
+
+    def gaps(self, column: str, signs: frozenset[str] = MISSING) -> Ints:
+        """The rows that are empty, or that have a word for no value."""
+        cells = self.columns[column]
+        if cells.dtype != object:
+            return np.flatnonzero(np.isnan(cells))
+        found = {cell for cell in set(cells) if isinstance(cell, str) and cell.casefold() in signs}
+        return np.flatnonzero([cell in found for cell in cells] if found else [])
+
+    def is_empty(self, column: str) -> bool:
+        first = self.columns[column][0]
+        is_gap = first.casefold() in MISSING if isinstance(first, str) else first != first
+        return bool(is_gap) and len(self.gaps(column)) == len(self)
+
+    def _refuse(self, column: str, texts: list[str], unusable: frozenset[str]) -> None:
+        if not unusable.isdisjoint(texts):
+            first, *others = (row for row, text in enumerate(texts) if text in unusable)
+            likewise = f"; likewise {self.rows_in_words(others)}" if others else ""
+            raise self.error(first, column, fault_in(texts[first]) + likewise)
 
     def unique_texts(self, column: str, what: str) -> list[str]:
         texts, first_seen = self.texts(column), dict[str, int]()
@@ -108,14 +162,28 @@ class Table:
                 raise self.error(row, column, f"duplicate {what} {text[:60]!r}, as in {where}")
         return texts
 
+    def keep_as_numbers(self, column: str, values: Array) -> None:
+        """Its first cells are kept too, since they show the table's decimal mark."""
+        self.as_written.setdefault(column, self.columns[column][:EVIDENCE_ROWS].copy())
+        self.columns[column] = values
+
     def keep_rows(self, rows: Array) -> None:
         self.columns = {name: cells[rows] for name, cells in self.columns.items()}
         self.row_numbers = self.row_numbers[rows]
 
     def add_feature_ids(self, ids: Array) -> None:
-        """As the column "id", unless a column of the user's has that name."""
-        if not any(name.casefold() == "id" for name in self.columns):
-            self.columns, self.feature_ids = {"id": ids} | self.columns, "id"
+        """As the column "id", unless a filled column of the user's has that name."""
+        own = [name for name in self.columns if name.casefold() == "id"]
+        if not all(map(self.is_empty, own)) or (ids.dtype == object and (ids == "").all()):
+            return
+        others = {name: cells for name, cells in self.columns.items() if name not in own}
+        self.columns, self.feature_ids = {"id": ids} | others, "id"
+
+
+def fault_in(text: str) -> str:
+    if text == UNCALCULATED:
+        return "its formula was never calculated; open the workbook, recalculate it and save it"
+    return f"{text!r} is the error of a formula; mend the cell" if text else "the cell is empty"
 
 
 def table_of(
@@ -123,7 +191,7 @@ def table_of(
 ) -> Table:
     """A table from a format that names its columns itself."""
     if not count:
-        raise source.error(f"has no {row_word}s")
+        raise NoRows(source, f"has no {row_word}s", [str(name) for name, _ in columns])
     table = Table(source, {}, np.arange(1, count + 1), row_word)
     for title, cells in columns:
         name = as_text(as_cell(title[-1] if isinstance(title, tuple) else title))
@@ -140,6 +208,8 @@ def as_column(values: Array | list[Any]) -> Array:
             return values.astype(str).astype(np.float64)
         if values.dtype.kind in "iuf":
             return values
+        if values.dtype.kind == "M":  # nanoseconds would become integers
+            values = values.astype("datetime64[us]")
         values = values.tolist()
     if all_text(values) and (whole := "".join(values)).isascii() and "\0" not in whole:
         return np.fromiter(map(str.strip, values), object, len(values))
@@ -153,16 +223,28 @@ def as_cell(value: Any) -> Cell:
         if not abs(value) <= 1e300:  # NaN, or an integer that no float holds
             return "" if value != value else str(value)
         return value
+    if isinstance(value, date):
+        return _dated(value)
+    if isinstance(value, bytes):  # such as WKB
+        return value.hex()
     if isinstance(value, list | dict):
         value = json.dumps(value, ensure_ascii=False, default=str)
     return "" if value is None else clean(str(value).replace("\0", ""))
+
+
+def _dated(value: date) -> str:
+    if not isinstance(value, datetime):
+        return Dated(value)
+    if value.utcoffset():  # a column of dates has no time zone but UTC
+        return str(value)
+    return Dated(value.date() if value.time() == time() else value.replace(tzinfo=None))
 
 
 def as_text(cell: Cell) -> str:
     if isinstance(cell, str):
         # ="01139" is how a CSV file keeps a spreadsheet from dropping the zero.
         kept = cell.startswith('="') and _KEPT_AS_TEXT.fullmatch(cell)
-        return clean(kept[1]) if kept else cell
+        return clean(kept[1]) if kept else str(cell)
     return str(int(cell)) if math.isfinite(cell) and cell == int(cell) else repr(cell)
 
 

@@ -1,22 +1,26 @@
 """Workbooks: which sheet is meant."""
 
 from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
 
 from pgrasp.model.errors import some
 from pgrasp.model.wording import counted
 from pgrasp.read.source import Source
 from pgrasp.read.tables.grid import make_table
 from pgrasp.read.tables.header import MOST_TITLE_ROWS, count_known
-from pgrasp.read.tables.sheets import Padded, Sheet, read_ods, read_xls
+from pgrasp.read.tables.sheets import Padded, Sheet
 from pgrasp.read.tables.table import Cell, Table
-from pgrasp.read.tables.xlsx import read_xlsx
 
-_READERS = {"xlsx": read_xlsx, "xls": read_xls, "ods": read_ods}
+# Modules of this package, each with a function `read`.
+WORKBOOKS = ("xlsx", "xls", "ods", "html", "xml2003")
 
 
 def read_workbook(source: Source, kind: str, known: frozenset[str]) -> Table:
+    reader = import_module(f"pgrasp.read.tables.{kind}")
     with source.damaged_as("a workbook"):
-        sheets = {sheet.name: sheet for sheet in _READERS[kind](source) if sheet.rows}
+        sheets = {sheet.name: sheet for sheet in reader.read(source) if sheet.rows}
     if source.part is not None:
         name = source.choose(list(sheets), "filled sheets")
     else:
@@ -29,7 +33,22 @@ def read_workbook(source: Source, kind: str, known: frozenset[str]) -> Table:
         named.note(
             f"read {counted(len(padded), 'number')} such as {padded[0]} with the zeros shown"
         )
-    return make_table(named, enumerate(map(_plain, rows) if padded else rows, 1), known)
+    numbered = enumerate(map(_plain, rows) if padded else rows, 1)
+    table = make_table(named, numbered, known, sheets[name].merged)
+    table.is_untyped = kind == "html"
+    _note_hidden_rows(table, sheets[name])
+    return table
+
+
+def _note_hidden_rows(table: Table, sheet: Sheet) -> None:
+    is_hidden = np.zeros(len(sheet.rows), bool)
+    for rows in sheet.hidden_rows:
+        is_hidden[rows.start : rows.stop] = True
+    if len(hidden := np.flatnonzero(is_hidden[table.row_numbers - 1])):
+        table.source.note(
+            f"read {counted(len(hidden), 'hidden row')} like the others "
+            f"({table.rows_in_words(hidden, 20)}); delete what should not count"
+        )
 
 
 def _plain(row: list[Cell]) -> list[Cell]:
@@ -41,9 +60,9 @@ def _likeliest_sheet(source: Source, sheets: list[Sheet], known: frozenset[str])
         raise source.error("the workbook is empty")
     # A cover sheet of one column holds no table.
     hits = {
-        name: (max(count_known(row, known) for row in top), max(map(len, top)) > 1)
-        for name, rows, is_hidden in sheets
-        if not is_hidden and (top := rows[:MOST_TITLE_ROWS])
+        sheet.name: (max(count_known(row, known) for row in top), max(map(len, top)) > 1)
+        for sheet in sheets
+        if not sheet.is_hidden and (top := sheet.rows[:MOST_TITLE_ROWS])
     }
     if not hits:
         raise source.error(f"has only hidden sheets; {source.how_to_choose(sheets[0].name)}")

@@ -1,10 +1,12 @@
-"""What calamine does not tell of an .xlsx file: its size, stale formulas and leading zeros."""
+"""What calamine does not tell of an .xlsx file: its size, errors, zeros and hidden rows."""
 
+import io
 import posixpath
 import re
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
+from typing import BinaryIO
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import fromstring
@@ -12,6 +14,7 @@ from defusedxml.ElementTree import fromstring
 from pgrasp.model import limits
 from pgrasp.read.source import Source
 from pgrasp.read.tables import archive
+from pgrasp.read.tables.names import ERRORS
 from pgrasp.read.tables.sheets import PADDED, Sheet, as_shown, by_calamine
 from pgrasp.read.tables.table import UNCALCULATED
 
@@ -26,24 +29,78 @@ _FORMULA = re.compile(
 _STYLE = re.compile(rb"""\ss=["'](\d{1,9})""")
 _SHARED_STRING = re.compile(rb"""\bt=["']s["'][^<>]*>\s*<(?:\w+:)?v>\s*(\d{1,12})""")
 _WANTS_RECALCULATION = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_ERROR_TYPE = re.compile(rb"""\st=["']e["']""")
+_ERROR_CELL = re.compile(
+    _FILLED_CELL.pattern + rb"\s*(?:<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<]*<[^<>]*>)\s*)?"
+    rb"<(?:\w+:)?v>(#[^<]*)"
+)
+_HIDDEN_ROW = re.compile(rb"""[<:]row\s[^<>]*\bhidden=["'](?:1|true)["'][^<>]*""")
+_HUGE = re.compile(rb"v>\s*(?:-?\d{10}|-?[\d.]+[eE]\+?\d)")
+_STYLED_HUGE = re.compile(
+    _STYLE.pattern + rb"""["'](?=[^<>]*>\s*(?:<(?:\w+:)?f\b[^<>]*>(?:[^<]*</[^<>]*>)?\s*)?"""
+    rb"<(?:\w+:)?" + _HUGE.pattern + rb")"
+)
+_BUILT_IN_DATES = frozenset(map(str, (*range(14, 23), 45, 46, 47)))
+_DATE_CODE = re.compile("[dmyhs]", re.IGNORECASE)
 
 
-def read_xlsx(source: Source) -> list[Sheet]:
+def read(source: Source) -> list[Sheet]:
     with archive.opened(source, limits.TABLE_BYTES) as zipped:
         _refuse_huge_sheets(source, zipped)
-        sheets = by_calamine(source)
-        book = archive.content(zipped, "xl/workbook.xml")
-        members, formats = _members(zipped, book), _padding_formats(zipped)
-        for name, rows, _ in sheets:
-            content = archive.content(zipped, members[name])
-            for row, column, shown in _padded_cells(content, formats) if formats else ():
-                if row < len(rows) and column < len(rows[row]):
-                    rows[row][column] = as_shown(rows[row][column], shown)
-            for row, column in _uncalculated(content, bool(_WANTS_RECALCULATION.search(book))):
-                rows += [[] for _ in range(len(rows), row + 1)]
-                rows[row] += [""] * (column + 1 - len(rows[row]))
-                rows[row][column] = UNCALCULATED
+        book, formats = archive.content(zipped, "xl/workbook.xml"), _number_formats(zipped)
+        members = _members(zipped, book)
+        contents = {
+            member: archive.content(zipped, member) for member in members.values() if member
+        }
+        sheets = by_calamine(
+            _without_wild_dates(zipped, contents, formats) or source.path.open("rb")
+        )
+    padding = {style: code for style, code in enumerate(formats) if PADDED.fullmatch(code)}
+    for sheet in sheets:
+        content, rows = contents[members[sheet.name]], sheet.rows
+        for row, column, shown in _padded_cells(content, padding) if padding else ():
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = as_shown(rows[row][column], shown)
+        for row, column in _uncalculated(content, bool(_WANTS_RECALCULATION.search(book))):
+            sheet.put(row, column, UNCALCULATED)
+        for row, column, text in _errors(content):
+            sheet.put(row, column, text)
+        sheet.hidden_rows = _hidden_rows(content)
     return sheets
+
+
+def _without_wild_dates(
+    zipped: zipfile.ZipFile, contents: dict[str, bytes], formats: list[str]
+) -> BinaryIO | None:
+    """Dates far beyond the calendar crash calamine. If there are any, a copy has numbers."""
+    dates = {b"%d" % style for style, code in enumerate(formats) if _DATE_CODE.search(code)}
+    mended = {
+        member: _STYLED_HUGE.sub(lambda style: b"" if style[1] in dates else style[0], content)
+        for member, content in contents.items()
+        if dates and _HUGE.search(content)
+    }
+    if all(content == contents[member] for member, content in mended.items()):
+        return None
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as copy:
+        for member in zipped.namelist():
+            copy.writestr(member, mended.get(member) or archive.content(zipped, member))
+    stream.seek(0)
+    return stream
+
+
+def _errors(content: bytes) -> Iterator[tuple[int, int, str]]:
+    """Calamine gives them as empty cells."""
+    for cell in _ERROR_CELL.finditer(content) if b"v>#" in content else ():
+        if _ERROR_TYPE.search(cell[0]):
+            text = cell[3].decode(errors="replace")
+            yield *_place(cell), text if text in ERRORS else "#VALUE!"
+
+
+def _hidden_rows(content: bytes) -> list[range]:
+    tags = _HIDDEN_ROW.findall(content) if b"hidden=" in content else []
+    numbers = [int(number) for tag in tags for number in _ROW_NUMBER.findall(tag)]
+    return [range(number - 1, number) for number in numbers]
 
 
 def _refuse_huge_sheets(source: Source, zipped: zipfile.ZipFile) -> None:
@@ -85,17 +142,16 @@ def _padded_cells(content: bytes, formats: dict[int, str]) -> Iterator[tuple[int
             yield *_place(cell), formats[int(style[1])]
 
 
-def _padding_formats(zipped: zipfile.ZipFile) -> dict[int, str]:
-    """The styles that show leading zeros, by their number."""
+def _number_formats(zipped: zipfile.ZipFile) -> list[str]:
+    """Of each style. Of the built-in ones, only that they are dates matters."""
     if "xl/styles.xml" not in zipped.namelist():
-        return {}
+        return []
     styles = fromstring(archive.content(zipped, "xl/styles.xml"))
-    codes = {
+    codes = dict.fromkeys(_BUILT_IN_DATES, "d") | {
         entry.get("numFmtId"): entry.get("formatCode", "")
         for entry in styles.iterfind("{*}numFmts/{*}numFmt")
     }
-    used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {number: code for number, code in enumerate(used) if PADDED.fullmatch(code)}
+    return [codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf")]
 
 
 def _members(zipped: zipfile.ZipFile, book: bytes) -> dict[str, str]:

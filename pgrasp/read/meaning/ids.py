@@ -1,0 +1,165 @@
+"""The column that names the areas, in their own table and in any other."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from pgrasp.model.errors import PgraspError
+from pgrasp.model.instance import Instance
+from pgrasp.model.wording import counted
+from pgrasp.read.layers.layer import Layer
+from pgrasp.read.meaning import columns, join, repeats
+from pgrasp.read.refusals import as_option
+from pgrasp.read.tables.names import NAMES, key
+from pgrasp.read.tables.table import Table
+
+_NAME = re.compile(
+    r"name|naam|navn|nazwa|bezeichnung|denomina|^nom(?:e|bre)?(?:$|d|s)|^tit(?:le|el)$"
+)
+_ADDRESS = re.compile(r"add?res|stra(?:ss|a)|^str$|street|anschrift|indirizzo|direcci")
+_POSTCODES = NAMES["id"][1]
+
+
+def own_column(table: Table, products: Sequence[str]) -> str | None:
+    """The chosen or a usual one, or else that of names. None if no column can serve."""
+    options = table.source.options
+    if options.id_column:
+        return columns.require(table, "id", options.id_column)
+    usual = columns.find(table, "id")
+    if usual and not _is_shared_postcode(table, usual):
+        return usual
+    likely = columns.likely(table, "id")
+    # A second table more likely knows the areas by a code than by their names.
+    is_joined = options.attributes is not None or options.distances is not None
+    if (names := _name_column(table)) and not (is_joined and likely and likely[0] != names):
+        if others := [one for one in likely if one != names and not columns.is_wordy(table, one)]:
+            table.source.note(
+                f"the names are the ids; {as_option('id-column', others[0])} would take those"
+            )
+        return names
+    if likely and options.feature_columns and not is_joined:
+        return likely[0]
+    if likely:
+        raise columns.missing(table, "id", None, "", likely)
+    for column in columns.repeating_ids(table):
+        advice = repeats.advice(table, column, products)
+        if advice or options.product_column:
+            cause = f"no column for the id; add {as_option('id-column', column)}"
+            raise table.source.error(f"{cause}. {advice}" if advice else cause)
+    if is_joined or options.product_column:
+        return columns.require(table, "id")
+    return None
+
+
+def number_the_rows(table: Table) -> str:
+    name = "row" if "id" in table.columns and not table.is_empty("id") else "id"
+    table.columns[name] = np.array([str(row + 1) for row in range(len(table))], object)
+    table.source.note("no column tells the areas apart, so they are numbered in their order")
+    return name
+
+
+def tell_names_apart(layer: Layer, column: str) -> None:
+    """Sites of one name get their coordinates as well, which stay the same from year to year."""
+    table, points = layer.table, layer.points()
+    is_of_names = not table.source.options.id_column and _NAME.search(key(column))
+    if not is_of_names or columns.tells_rows_apart(table, column):
+        return
+    names = table.loose_texts(column)
+    if points is None and not table.source.options.feature_columns:
+        if layer.shapes is None:
+            return
+        raise table.source.error(
+            f"no column for the id, and the names in {column!r} repeat or lack; add "
+            f"{as_option('id-column', column)} if polygons of one name are one area"
+        )
+    if points is None:
+        marks = [f"{table.row_word} {number}" for number in table.row_numbers.tolist()]
+    else:
+        marks = [f"{x:.10g} {y:.10g}" for x, y in points.tolist()]
+    sites = Counter(name for name, _ in set(zip(names, marks, strict=True)))
+    rows = [row for row, name in enumerate(names) if sites[name] > 1 or not name]
+    for row in rows:
+        names[row] = f"{names[row]} ({marks[row]})".strip()
+    if rows:
+        table.columns[column] = np.array(names, object)
+        count = counted(len(rows), "name")
+        table.source.note(f"told apart {count} that repeat or lack, as in {names[rows[0]]!r}")
+
+
+def with_advice(
+    error: PgraspError, table: Table, column: str, products: Sequence[str]
+) -> Exception:
+    """For ids that repeat or lack."""
+    if advice := repeats.advice(table, column, products):
+        return PgraspError(f"{error}. {advice}")
+    if unique := [one for one in columns.likely(table, "id") if one != column]:
+        other = as_option("id-column", unique[0])
+        return PgraspError(
+            f"{error}. Mend that, or take the ids from another column, as in {other}"
+        )
+    return error
+
+
+def names_of_ids(instance: Instance) -> list[str]:
+    """What the areas' own table calls their ids."""
+    return [
+        name
+        for name, cells in instance.columns.items()
+        if cells.dtype == object and cells[0] == instance.ids[0] and tuple(cells) == instance.ids
+    ]
+
+
+def column_in(
+    table: Table, ids: Sequence[str], own_names: Iterable[str], option: str = ""
+) -> str | None:
+    """In another table: the column called as in the areas' own, or else a usual one.
+
+    A column "id" or "Nr" beside the former may well number the rows.
+    """
+    if chosen := table.named(table.source.options.id_column or ""):
+        return chosen
+    own = [one for one in map(table.named, own_names) if one and one != table.feature_ids]
+    if len(own) == 1 and key(own[0]) == "id":
+        return own[0]
+    for column in own:
+        if count_matches(table, column, ids):
+            return column
+    if usual := columns.find(table, "id", None, option) or next(iter(own), None):
+        return usual
+    # Numbers could match by chance.
+    wordy = [name for name in table.columns if columns.is_wordy(table, name)]
+    return best_match(table, wordy, ids)
+
+
+def best_match(table: Table, among: Iterable[str], ids: Sequence[str]) -> str | None:
+    counts = {column: count_matches(table, column, ids) for column in among}
+    best = max(counts, key=counts.__getitem__, default=None)
+    distinct = len(set(table.loose_texts(best))) if best else 0
+    return best if best and 2 * counts[best] > min(distinct, len(ids)) else None
+
+
+def count_matches(table: Table, column: str, ids: Sequence[str]) -> int:
+    """Of the column's different values. A rule's pattern counts too."""
+    texts = set(table.loose_texts(column))
+    if exact := len(texts.intersection(ids)):
+        return exact
+    alike = set(map(join.as_number, texts)).intersection(map(join.as_number, ids))
+    return len(alike) + sum(text.endswith("*") for text in texts)
+
+
+def _name_column(table: Table) -> str | None:
+    """Of several, such as those of the site and of its town, the one that tells most rows apart."""
+    found = [
+        one for one in table.columns if _NAME.search(key(one)) and columns.is_wordy(table, one)
+    ]
+    distinct = {name: len(set(table.loose_texts(name))) for name in found}
+    return max(found, key=distinct.__getitem__, default=None)
+
+
+def _is_shared_postcode(table: Table, column: str) -> bool:
+    """Beside a street, a postcode is a part of the address, which several sites may have."""
+    if key(column) not in _POSTCODES or not any(map(_ADDRESS.search, map(key, table.columns))):
+        return False
+    return not columns.tells_rows_apart(table, column)

@@ -1,0 +1,180 @@
+"""--product-column: from a row for each area and product to a row for each area."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pgrasp.model.arrays import Array, Ints
+from pgrasp.model.errors import some
+from pgrasp.model.wording import counted
+from pgrasp.read.layers import wkt
+from pgrasp.read.layers.layer import Layer
+from pgrasp.read.meaning import columns, features, join, repeats, rows, selection, weights
+from pgrasp.read.meaning.axes import find_axes, has_axes
+from pgrasp.read.meaning.repeats import Groups
+from pgrasp.read.refusals import all_at_once, as_option
+from pgrasp.read.tables.table import Table
+
+
+class Amounts(NamedTuple):
+    """A column of the long table, and the column that holds its sums for each product."""
+
+    name: str
+    by_product: dict[str, str]
+
+
+def widen(layer: Layer, id_column: str, products: Sequence[str]) -> dict[str, Amounts]:
+    """Changes the layer, and returns the amounts by the names that the options give them."""
+    table = layer.table
+    if not products:
+        raise table.source.error("--product-column needs the shares, which name the products")
+    product_column = columns.require(table, "product", table.source.options.product_column)
+    if any(extras := rows.find_extras(table, id_column, None)):
+        layer.keep_rows(rows.entries(table, id_column, extras))
+    areas = Groups(table.texts(id_column))
+    differing = {name: areas.differing_rows(cells) for name, cells in table.columns.items()}
+    varying = [name for name in differing if len(differing[name]) and name != product_column]
+    with all_at_once() as refusals:
+        with refusals.deferred():
+            product_of = _products(table, product_column, products)
+        with refusals.deferred():
+            chosen = _chosen_amounts(table, products, varying)
+        others = [name for name in varying if name not in _named_amounts(table, products)]
+        _refuse_several_years(table, others)
+    _refuse_differing(layer, areas, {name: differing[name] for name in others})
+    _note_sums(table, areas, product_of, others)
+
+    sums, amounts = {}, {}
+    for typed, (column, concerned) in chosen.items():
+        amounts[typed] = Amounts(column, {name: f"{name} {column}" for name in concerned})
+        for name, values in _sums(table, column, areas, product_of, products, concerned).items():
+            sums[f"{name} {column}"] = values
+    gone = {product_column, *others, *(one.name for one in amounts.values())}
+    kept = {
+        name: cells[areas.telling_rows(cells)]
+        for name, cells in table.columns.items()
+        if name not in gone
+    }
+    layer.keep_rows(areas.first)
+    table.columns, table.merged_rows = kept | sums, {}
+    return amounts
+
+
+def _products(table: Table, column: str, products: Sequence[str]) -> Ints:
+    """Each row's product, as an index."""
+    texts = table.texts(column)
+    present = list(dict.fromkeys(texts))
+    index = dict(zip(present, join.match_names(products, present, table).tolist(), strict=True))
+    foreign = [text for text in present if index[text] == join.UNKNOWN]
+    if lacking := [name for at, name in enumerate(products) if at not in index.values()]:
+        raise table.source.error(
+            f"no row has the product {some(lacking, 12)} of the shares; its column {column!r} "
+            f"holds {some(foreign or present, 12)}"
+        )
+    if foreign:
+        count = counted(len(foreign), "product")
+        table.source.note(f"left out {count} that the shares lack ({some(foreign, 3)})")
+    return np.array([index[text] for text in texts])
+
+
+def _named_amounts(table: Table, products: Sequence[str]) -> set[str | None]:
+    options = table.source.options
+    pairs = weights.pairs_of(options.weight_column, "--weight-column", products, [table])
+    pairs += weights.pairs_of(options.balance, "--balance", products, [table])
+    return {table.named(name) for _, name in pairs}
+
+
+def _chosen_amounts(
+    table: Table, products: Sequence[str], varying: list[str]
+) -> dict[str, tuple[str, list[str]]]:
+    """The weights, and the burdens that differ among an area's rows, each with its products."""
+    options, chosen = table.source.options, dict[str, tuple[str, list[str]]]()
+    pairs = weights.pairs_of(options.weight_column, "--weight-column", products, [table])
+    if not pairs or not all(table.named(name) for _, name in pairs):
+        year = repeats.year_column(table, varying)
+        likely = repeats.amount_columns(table, [name for name in varying if name != year])
+        wrong = [name for _, name in pairs if not table.named(name)]
+        raise table.source.error(
+            f"{f'has no column {some(wrong)}' if wrong else '--product-column needs the amounts'}; "
+            f"name them, as in {as_option('weight-column', (likely or ['NAME'])[0])}"
+        )
+    burdens = weights.pairs_of(options.balance, "--balance", products, [table])
+    as_weights = {table.named(name) for _, name in pairs}
+    pairs += [pair for pair in burdens if table.named(pair[1]) in {*varying, *as_weights}]
+    for product, name in pairs:
+        concerned = chosen.setdefault(name, (str(table.named(name)), []))[1]
+        concerned += [one for one in products if product in (None, one) and one not in concerned]
+    return chosen
+
+
+def _refuse_several_years(table: Table, varying: list[str]) -> None:
+    if column := repeats.year_column(table, varying):
+        years = sorted(set(table.loose_texts(column)) - {""})
+        raise table.source.error(
+            f"its column {column!r} holds {some(years, 12)}; choose one, as in "
+            f"{as_option('where', f'{column}={years[-1]}')}, or repeat that option to add them up"
+        )
+
+
+def _refuse_differing(layer: Layer, areas: Groups, differing: dict[str, Ints]) -> None:
+    """What describes the area itself must agree in all its rows."""
+    table, options = layer.table, layer.table.source.options
+    own = [columns.find(table, "quality", options.quality_column)]
+    own += [table.named(options.households_column or ""), *features.columns_in(table)]
+    if layer.shapes is None and not options.feature_columns:
+        axes = find_axes(table, options) if has_axes(table) else None
+        own += [*(axes.columns if axes else ()), wkt.shape_column(table)]
+    faulty = {name: differing[name] for name in own if name in differing}
+    for cells in _comparable(layer.shapes):
+        if len(found := areas.differing_rows(cells)):
+            faulty["geometry"] = found
+    for name, (row, *_) in faulty.items():
+        first = table.rows_in_words([areas.first[areas.of_row[row]]])
+        raise table.error(row, name, f"differs from {first}, of the same area; make them agree")
+
+
+def _comparable(shapes: Array | None) -> list[Array]:
+    if shapes is None or shapes.ndim > 1:
+        return [] if shapes is None else list(shapes.T)
+    import shapely
+
+    return [np.where(shapely.is_missing(shapes), "", shapely.to_wkb(shapes))]
+
+
+def _note_sums(table: Table, areas: Groups, product_of: Ints, varying: list[str]) -> None:
+    """Rows of one area and product are added up, but not with their own total."""
+    used = np.flatnonzero(product_of != join.UNKNOWN)
+    pairs = Groups((areas.of_row * (product_of.max() + 1) + product_of)[used].tolist())
+    for name in varying if len(pairs.first) < len(used) else ():
+        cells = table.columns[name][used]
+        is_open = name not in selection.conditions(table) and cells.dtype == object
+        totals = [text for text in set(cells) if is_open and rows.is_total(str(text))]
+        if totals and len(pairs.differing_rows(cells)):
+            raise table.source.error(
+                f"its column {name!r} has {totals[0]!r} beside its parts, which would count "
+                f"twice; add {as_option('where', f'{name}={totals[0]}')}"
+            )
+    products = len(np.unique(product_of[used]))
+    note = f"added up {counted(len(used), table.row_word)} for {counted(len(areas.first), 'area')}"
+    if zeros := len(areas.first) * products - len(pairs.first):
+        note += f"; {counted(zeros, 'pair')} of an area and a product without a row count as 0"
+    table.source.note(note)
+
+
+def _sums(
+    table: Table,
+    column: str,
+    areas: Groups,
+    product_of: Ints,
+    products: Sequence[str],
+    concerned: list[str],
+) -> dict[str, Array]:
+    """Only the rows that count must have a number."""
+    used = np.flatnonzero(np.isin(product_of, [products.index(name) for name in concerned]))
+    part = replace(table)
+    part.keep_rows(used)
+    sums = np.zeros((len(products), len(areas.first)))
+    np.add.at(sums, (product_of[used], areas.of_row[used]), weights.amounts(part, column))
+    return {name: sums[products.index(name)] for name in concerned}

@@ -1,0 +1,111 @@
+"""Why the ids of a table repeat, and which options then give each area one row."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from pgrasp.model.arrays import Array, Ints
+from pgrasp.read.meaning import columns, join, selection
+from pgrasp.read.refusals import as_option
+from pgrasp.read.tables.names import key, known_names
+from pgrasp.read.tables.numbers import is_number
+from pgrasp.read.tables.table import Table
+
+_YEAR = re.compile(r"(?:199\d|20\d\d)(?:[-/](?:20)?\d\d)?")
+_AMOUNT = re.compile(r"kg|kilo|tonn|^t$|menge|amount|quant|weight|gewicht|value|wert|mass|total")
+_MOST_KINDS = 30
+
+
+class Groups:
+    """The rows that share a name, numbered in the order of their first rows."""
+
+    def __init__(self, names: Sequence[object]) -> None:
+        index: dict[object, int] = {}
+        self.of_row: Ints = np.array([index.setdefault(name, len(index)) for name in names])
+        self.first: Ints = np.unique(self.of_row, return_index=True)[1]
+
+    def telling_rows(self, cells: Array) -> Ints:
+        """For each group, its first row with a value."""
+        rows, filled = self.first.copy(), np.flatnonzero(_are_filled(cells))
+        groups, places = np.unique(self.of_row[filled], return_index=True)
+        rows[groups] = filled[places]
+        return rows
+
+    def differing_rows(self, cells: Array) -> Ints:
+        differs = cells != cells[self.telling_rows(cells)][self.of_row]
+        return np.flatnonzero(differs & _are_filled(cells))
+
+
+def advice(table: Table, id_column: str, products: Sequence[str]) -> str:
+    """Empty unless the table seems to have a row for each year, product or the like."""
+    options, areas = table.source.options, Groups(table.loose_texts(id_column))
+    if len(areas.first) > 0.75 * len(table):
+        return ""
+    varying = [name for name, cells in table.columns.items() if len(areas.differing_rows(cells))]
+    kinds, words = [], []
+    year = year_column(table, varying)
+    product = options.product_column or column_of_products(table, products, varying)
+    if product:
+        kinds.append("product")
+        words += [] if options.product_column else [as_option("product-column", product)]
+        amounts = amount_columns(table, [one for one in varying if one not in (year, product)])
+        if amounts and not options.weight_column:
+            words.append(as_option("weight-column", amounts[0]))
+    if other := year or (None if product else _column_of_kinds(table, areas, varying)):
+        kinds.append(other)
+        words.append(as_option("where", f"{other}={max(table.loose_texts(other))}"))
+    if not words:
+        return ""
+    return f"It seems to have a row for each {' and '.join(kinds)}; add {' '.join(words)}"
+
+
+def year_column(table: Table, among: Collection[str]) -> str | None:
+    """By its name, or else by its cells. One that --where has chosen from is settled."""
+    open_ones = [name for name in among if name not in selection.conditions(table)]
+    named = [name for name in open_ones if key(name) in known_names("year")]
+    dated = (
+        name
+        for name in open_ones
+        if all(map(_YEAR.fullmatch, years := set(table.loose_texts(name)) - {""}))
+        and 2 * len(years) <= len(table)
+    )
+    return named[0] if named else next(dated, None)
+
+
+def column_of_products(table: Table, products: Sequence[str], among: Collection[str]) -> str | None:
+    """The one that names most of the products, or else the one that is called so."""
+    wanted = set(map(join.loosely, products))
+    hits = {
+        name: len(wanted.intersection(map(join.loosely, set(table.loose_texts(name)))))
+        for name in among
+    }
+    best = max(hits, key=hits.__getitem__, default=None)
+    if best and 2 * hits[best] > len(wanted):
+        return best
+    return next((name for name in among if key(name) in known_names("product")), None)
+
+
+def amount_columns(table: Table, among: Collection[str]) -> list[str]:
+    """Those of numbers, with the likeliest first. Amounts tend to stand at the right."""
+    numeric = [
+        name
+        for name in among
+        if 2 * sum(map(is_number, cells := table.columns[name][:200].tolist())) > len(cells)
+        and not columns.is_rate(table, name)
+    ]
+    return sorted(numeric[::-1], key=lambda name: not _AMOUNT.search(name.casefold()))
+
+
+def _column_of_kinds(table: Table, areas: Groups, varying: list[str]) -> str | None:
+    """One with few values, each of which an area has once."""
+    for name in varying:
+        texts = table.loose_texts(name)
+        is_few = len(set(texts)) <= min(_MOST_KINDS, len(table) // 3)
+        if is_few and len(set(zip(areas.of_row.tolist(), texts, strict=True))) == len(table):
+            return name
+    return None
+
+
+def _are_filled(cells: Array) -> Array:
+    return cells != "" if cells.dtype == object else ~np.isnan(cells)

@@ -1,0 +1,90 @@
+"""Which of a table's last rows are remarks, and not entries."""
+
+import re
+from itertools import chain
+
+from pgrasp.read.tables.header import Row
+from pgrasp.read.tables.names import ERRORS, MISSING, TOTAL
+from pgrasp.read.tables.numbers import is_number
+from pgrasp.read.tables.table import Cell, as_text
+
+_MARKED = re.compile(
+    r"[*©†#¹²³]|\(?\d\d?\)\s|[-_=]{4}|(?:data ?)?(?:sources?|(?:foot)?notes?"
+    r"|(?:daten)?quellen?|stand|anmerkung(?:en)?|hinweise?|copyright)\s*:",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(rf"\W*(?:{TOTAL})\W*", re.IGNORECASE)
+_YEAR = re.compile(r"(?:19|20)\d\d")
+_SAMPLE_ROWS = 200
+
+
+def count_footnotes(body: list[Row], width: int) -> int:
+    """The first row is always an entry."""
+    fullest = max(len(cells) - cells.count("") for _, cells in body[:_SAMPLE_ROWS])
+    entries = [
+        cells
+        for _, cells in chain(body[:-1][:_SAMPLE_ROWS], body[_SAMPLE_ROWS:-1][-_SAMPLE_ROWS:])
+        if len(cells) - cells.count("") >= min(fullest, 3) and not _MARKED.match(as_text(cells[0]))
+    ]
+    for count in range(len(body) - 1):
+        cells = body[-1 - count][1]
+        others = [one for one in entries if one is not cells]
+        if not (_is_marked(cells, width) or (width > 1 and _is_remark(cells, others, width))):
+            return count
+    return len(body) - 1
+
+
+def _is_marked(cells: list[Cell], width: int) -> bool:
+    first, *others = (cell for cell in cells if cell != "")
+    text = as_text(first)
+    holds_data = len(cells) == width and any(map(is_number, others)) and ":" not in text
+    is_marked = _MARKED.match(text) and text not in ERRORS and (" " in text or not others)
+    return bool(is_marked) and not holds_data
+
+
+def _is_remark(cells: list[Cell], entries: list[list[Cell]], width: int) -> bool:
+    """One or two cells, neither of which is like those above it."""
+    filled = [(as_text(cell), at) for at, cell in enumerate(cells) if cell != ""]
+    if len(filled) > 2:
+        return False
+    text, at = filled[0]
+    above = _column(entries, at)
+    if _TOTAL.fullmatch(text) or text in ERRORS or _is_like_an_entry(text, above):
+        return False
+    are_codes = bool(above) and all(map(_has_digit, above))
+    is_out_of_place = are_codes and (not _has_digit(text) or _is_phrase_among_words(text, above))
+    if len(filled) == 1:
+        return is_out_of_place or " " in text or not any(map(str.isalnum, text))
+    value, beside = filled[1][0], _column(entries, filled[1][1])
+    are_numbers = 2 * sum(map(is_number, beside)) > len(beside)
+    is_amount = are_numbers and is_number(value)
+    if is_amount and _YEAR.fullmatch(value) and len(cells) < width - 1:
+        return is_out_of_place
+    if is_amount or value in beside or value.casefold() in MISSING or value in ERRORS:
+        return False
+    is_cut_short = are_numbers and len(cells) < width
+    return is_out_of_place or text.endswith(":") or (is_cut_short and " " in text)
+
+
+def _is_like_an_entry(text: str, above: list[str]) -> bool:
+    """A short name that begins as another does, or a code of the same form."""
+    words = text.split()
+    if len(words) <= 6 and any(one.split()[:1] == words[:1] for one in above):
+        return True
+    return _has_digit(text) and _form(text) in set(map(_form, above))
+
+
+def _is_phrase_among_words(text: str, above: list[str]) -> bool:
+    return " " in text and not any(" " in one for one in above)
+
+
+def _form(text: str) -> str:
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", text[:100]))
+
+
+def _column(rows: list[list[Cell]], at: int) -> list[str]:
+    return [as_text(cells[at])[:100] for cells in rows if at < len(cells) and cells[at] != ""]
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
