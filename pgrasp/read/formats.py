@@ -72,15 +72,15 @@ def open_layer(given: Input, options: Options, what: str, *roles: str) -> Layer:
         named = [options.attributes_id_column, options.product_column]
         named += ",".join(options.feature_columns or ()).split(",")
         known |= {key(name) for name in named if name}
-    return _read(Source.of(given, options), known)
+    return _read(Source.of(given, options), known, what.removeprefix("the "))
 
 
-def _read(source: Source, known: frozenset[str]) -> Layer:
+def _read(source: Source, known: frozenset[str], sheet: str = "") -> Layer:
     kind = kind_of(source)
     if kind == "delimited":
         return Layer(read_delimited(source, known))
     if kind in WORKBOOKS:
-        return Layer(read_workbook(source, kind, known))
+        return Layer(read_workbook(source, kind, known, sheet))
     if kind == "zip":
         return _read_zipped(source)
     if kind in _MAPS:
@@ -105,7 +105,7 @@ def _kind_of_markup(source: Source, root: str, text: str) -> str | None:
         return "gml"
     if source.path.suffix.lower() in _MAP_SUFFIXES:
         return None
-    if root == "Workbook":
+    if root == "Workbook" or "<!DOCTYPE Workbook" in text:
         return "xml2003"
     if root.lower() in _HTML_STARTS:
         return "html"

@@ -14,6 +14,7 @@ from pgrasp.read.meaning import join
 from pgrasp.read.options import Options
 from pgrasp.read.source import Source
 from pgrasp.read.tables.names import key, known_names, spelling
+from pgrasp.read.tables.numbers import is_number
 
 _NAMELESS = ("", "column_", "f")  # before the numbers that libraries give to bare columns
 
@@ -50,17 +51,17 @@ def labelled(value: Any, what: str) -> Labelled:
         value = value.to_pandas()
     if is_pandas(value):
         columns = _column_labels(value.columns) if value.ndim > 1 else None
-        texts = [name for name, kind in value.dtypes.items() if kind.kind == "O"] if columns else []
-        if len(texts) == 1 < len(value.columns) and isinstance(value[texts[0]].iloc[0], str):
-            return labelled(value.set_index(texts[0]), what)
-        return Labelled(value, (labels_of(value.index), columns))
+        has_text = columns and len(value) and any(isinstance(one, str) for one in value.iloc[0])
+        if not has_text or labels_of(value.index):
+            return Labelled(value, (labels_of(value.index), columns))
+        value = value.reset_index(drop=True)
     if is_frame(value):
         cells = read_frame(value, Source(Path(), what, Options())).table.columns
     elif isinstance(value, np.ndarray) and value.dtype.names:
         cells = {name: value[name] for name in value.dtype.names}
     else:
         return Labelled(value)
-    texts = [name for name, column in cells.items() if all(isinstance(one, str) for one in column)]
+    texts = [name for name, column in cells.items() if _are_names(column)]
     rows = cells.pop(texts[0]).tolist() if len(texts) == 1 < len(cells) else None
     return Labelled(np.column_stack(list(cells.values())), (rows, _column_labels(list(cells))))
 
@@ -116,18 +117,18 @@ def with_rows_paired(values: dict[str, Labelled], ids: Any, households: Any) -> 
 def aligned(arguments: dict[str, Any], notes: list[str]) -> tuple[dict[str, Any], Any]:
     """Arguments that have an entry for each area, in one order, and that order's index if any."""
     indexes = {name: _index(value) for name, value in arguments.items() if value is not None}
-    labelled = {name: index for name, index in indexes.items() if index is not None}
-    if not labelled:
+    indexed = {name: index for name, index in indexes.items() if index is not None}
+    if not indexed:
         return arguments, None
-    first = "ids" if "ids" in labelled else next(iter(labelled))
-    order = labelled[first]
+    first = "ids" if "ids" in indexed else next(iter(indexed))
+    order = indexed[first]
     if "ids" in indexes and first != "ids":
         ids = arguments["ids"] = list(arguments["ids"])
-        if not _counts(order) and _same_labels(order, ids):
-            first, order = "ids", order[order.get_indexer(ids)]
-            labelled["ids"] = order
-    plain = [name for name in indexes if name not in labelled]
-    for name, index in labelled.items():
+        for index in indexed.values():
+            if not _counts(index) and _same_labels(index, ids):
+                first, order = "ids", index[index.get_indexer(ids)]
+    plain = [name for name in indexes if name not in indexed and name != first]
+    for name, index in indexed.items():
         if index.equals(order):
             continue
         if _same_labels(index, order) and not plain:
@@ -139,6 +140,13 @@ def aligned(arguments: dict[str, Any], notes: list[str]) -> tuple[dict[str, Any]
                 "give all arguments one index, or pass arrays in one order"
             )
     return arguments, order
+
+
+def _are_names(cells: Any) -> bool:
+    """Numbers may come as text too, but codes with a leading zero are none."""
+    if not all(isinstance(cell, str) for cell in cells):
+        return False
+    return any(not is_number(cell) or re.match(r"0\d", cell) for cell in cells)
 
 
 def _places(labels: list[str], names: Sequence[str]) -> list[int | None]:

@@ -189,3 +189,34 @@ def test_a_small_file_that_unpacks_past_the_limits_is_refused_within_4_gb(make):
     ended = run([*capped, PGRASP, "solve", make(), "--shares", "shares.csv"])
     assert ended.returncode == 2
     assert "but the limit is" in ended.stderr
+
+
+def test_web_pages_and_xml_workbooks_load_nothing(address):
+    table = "<table><tr><td>id<td>hh<td>x<td>y<tr><td>a<td>1<td>900<td>900</table>"
+    links = f'<link href="{address}"><img src="{address}"><script src="{address}"></script>'
+    Path("page.xls").write_text(f'<!DOCTYPE html SYSTEM "{address}"><html>{links}{table}')
+    assert read_instance("page.xls", "shares.csv").ids == ("a",)
+    entity = f'<!DOCTYPE Workbook [<!ENTITY x SYSTEM "{address}">]>'
+    Path("book.xls").write_text(f'<?xml version="1.0"?>{entity}<Workbook>&x;</Workbook>')
+    refused("book.xls", "entities")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "<table><tr>" + "<td colspan=1000>" * 31_000,
+        '<Workbook><Worksheet><Table><Row Index="900000000"/></Table></Worksheet></Workbook>',
+        '<Workbook><Worksheet><Table><Row><Cell Index="900000000"/></Row></Table></Worksheet>'
+        "</Workbook>",
+    ],
+    ids=["spans", "row", "column"],
+)
+def test_markup_may_claim_no_huge_sheet(text):
+    Path("big.xls").write_text(text)
+    refused("big.xls", "but the limit is")
+
+
+def test_nested_wkb_overflows_no_stack():
+    nested = "010700000001000000" * 100_000 + "010700000000000000"
+    Path("deep.csv").write_text(f"id,hh,geom\na,1,{nested}\n")
+    refused("deep.csv", "is not the WKT or WKB")

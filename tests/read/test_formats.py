@@ -1,11 +1,16 @@
 """Every format gives the same instance, and pandas objects go by their labels."""
 
+import json
 import os
 import shutil
 
 import numpy as np
 import pandas
+import polars
+import pyarrow
 import pytest
+import shapely
+from pyarrow import parquet
 from support.formats import MAPS, TABLES, areas_frame, save, save_rows
 from support.instances import SHARES, same_problem, write_rows
 
@@ -131,3 +136,76 @@ def test_the_published_files(shared_data):
     assert same_problem(*sheets)
     counties = read_instance(real / "stl_hom.csv", real / "shares.csv", households_column="PO8893")
     assert (counties.n_areas, counties.distances.crs) == (78, "EPSG:4326")
+
+
+@pytest.mark.parametrize("library", [pandas.DataFrame, polars.DataFrame, pyarrow.table])
+def test_frames_of_any_library_are_paired_by_name_or_refused(library):
+    market = library({"who": ["A", "B"], "cooling": [0.25, 0.75], "lamps": [0.5, 0.5]})
+    places = library({"y": [0.0, 30.0], "x": [1.0, 41.0]})
+
+    def built(**more):
+        return build_instance([1, 1], market, points=places, crs="plane", ids=["a", "b"], **more)
+
+    tonnes = library({"id": ["b", "a"], "t_LAMPS": [1.0, 2.0], "Cooling": [3.0, 4.0]})
+    assert built(balance={"cost": library({"lamps": [1, 1], "cooling": [0, 2]})}).own_burdens[
+        0
+    ].amounts.tolist() == [[0, 1], [2, 1]]
+    instance = built(weights=tonnes, companies=["B", "A"])
+    assert (instance.weights.tolist(), instance.shares[0, 0]) == ([[4, 2], [3, 1]], 0.75)
+    assert (instance.distances.coordinates[0].tolist(), instance.distances.crs) == ([1, 0], None)
+    with pytest.raises(PgraspError, match="weights: its columns 'lamps', 'heat' cannot be paired"):
+        built(weights=library({"lamps": [1, 2], "heat": [3, 4]}))
+    with pytest.raises(PgraspError, match="distances: its rows 'a', 'c' cannot be paired"):
+        built(distances=library({"a": [0, 2], "c": [2, 0]}))
+
+
+def test_what_is_neither_a_file_nor_a_frame_is_refused():
+    for units in (polars.LazyFrame({"id": [1]}), {"id": [1]}, 7):
+        with pytest.raises(PgraspError, match="expected a file's name or a frame"):
+            read_instance(units, "shares.csv")
+
+
+@pytest.mark.parametrize("points", [False, True])
+def test_shapes_as_wkb_or_geoarrow(points):
+    frame = areas_frame(points=points)
+    wanted, plain = from_arrays(frame), pandas.DataFrame(frame.drop(columns="geometry"))
+    tagged = shapely.set_srid(frame.geometry.to_numpy(), 4326)
+    plain.assign(geom=shapely.to_wkb(tagged, hex=True, include_srid=True)).to_csv("postgis.csv")
+    plain.assign(geom=shapely.to_wkb(tagged, byte_order=0)).to_parquet("bare.parquet")
+    frame.to_parquet("arrow.parquet", geometry_encoding="geoarrow")
+    for name in ("postgis.csv", "bare.parquet", "arrow.parquet"):
+        assert same_problem(read_instance(name, "shares.csv"), wanted)
+
+
+@pytest.mark.parametrize("crs", ["srid:25832", "EPSG:25832"])
+def test_parquets_own_type_of_geometry(crs):
+    class Wkb(pyarrow.ExtensionType):
+        def __arrow_ext_serialize__(self):
+            return json.dumps({"crs": crs}).encode()
+
+        @classmethod
+        def __arrow_ext_deserialize__(cls, storage, _):
+            return cls(storage, "geoarrow.wkb")
+
+    frame = areas_frame().to_crs(25832)
+    shapes = Wkb(pyarrow.binary(), "geoarrow.wkb").wrap_array(
+        pyarrow.array(frame.geometry.to_wkb())
+    )
+    table = pyarrow.table({"id": frame["PLZ"], "hh": frame["Haushalte"], "shape": shapes})
+    parquet.write_table(table, "own.parquet", store_schema=False)
+    distances = read_instance("own.parquet", "shares.csv").distances
+    assert (distances.crs, list(distances.shapes)) == ("EPSG:25832", list(frame.geometry))
+
+
+def test_parquet_keeps_a_range_index_in_its_metadata():
+    frame = areas_frame().drop(columns="PLZ").set_axis(pandas.RangeIndex(10, 130, 10, name="Nr"))
+    assert read_instance(save(frame, "parquet"), "shares.csv").ids[:2] == ("10", "20")
+
+
+@pytest.mark.parametrize("kind", ["gpkg", "fgb", "parquet"])
+def test_a_maps_dates_stay_dates_and_its_text_stays_text(kind):
+    moments = pandas.to_datetime(["2024-05-01 10:30", None] * 6)
+    frame = areas_frame().assign(seen=moments, code="2024-05-01")
+    kept = read_instance(save(frame, kind), "shares.csv").columns
+    assert np.array_equal(kept["seen"], moments.to_numpy(), equal_nan=True)
+    assert kept["code"][0] == "2024-05-01"

@@ -104,3 +104,79 @@ def test_a_file_that_points_elsewhere_is_no_map():
     Path("map.gpkg").write_text(f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>")
     with pytest.raises(PgraspError, match=r"does not begin as a \.gpkg file does"):
         read_instance("map.gpkg", "shares.csv")
+
+
+def with_text(kind, old, new, count=1):
+    path = Path(save(areas_frame(points=True), kind))
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, count))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("kind", "start", "claim"),
+    [
+        ("geojson", "{", '"totalFeatures": 1300,'),
+        ("geojson", "{", '"exceededTransferLimit": true,'),
+        ("geojson", "{", '"links": [{"rel": "next", "href": "items?offset=12"}],'),
+        ("gml", "<ogr:FeatureCollection", ' numberMatched="1300"'),
+        ("gml", "<ogr:FeatureCollection", ' numberMatched="unknown" next="page2"'),
+    ],
+)
+def test_a_download_that_is_cut_off_needs_consent(kind, start, claim):
+    path = with_text(kind, start, start + claim)
+    with pytest.raises(
+        PgraspError, match=r"the download is cut off: it holds 12 .*--allow-partial"
+    ):
+        read_instance(path, "shares.csv")
+    assert "is cut off" in " ".join(read_instance(path, "shares.csv", allow_partial=True).notes)
+
+
+def test_a_whole_download_is_read_and_an_empty_id_is_passed_over():
+    for old, new in (("{", '{"numberMatched": 12,'), ('"PLZ"', '"id": null, "PLZ"')):
+        path = with_text("geojson", old, new, 1 if old == "{" else -1)
+        assert read_instance(path, "shares.csv").ids[0] == "01001"
+
+
+def test_gml_has_latitude_first_under_any_address_of_its_system():
+    address = "https://www.opengis.net/def/crs/EPSG/0/4326"
+    path = with_text("gml", "urn:ogc:def:crs:EPSG::4326", address, -1)
+    assert read_instance(path, "shares.csv").distances.coordinates[0].tolist() == [9, 50]
+
+
+def read_kml(*folders):
+    """Each place is (description, fields, coordinates)."""
+    text = '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
+    for number, places in enumerate(folders):
+        text += f"<Folder><name>F{number}</name>"
+        for at, (description, fields, position) in enumerate(places):
+            data = "".join(f'<Data name="{k}"><value>{v}</value></Data>' for k, v in fields.items())
+            text += (
+                f"<Placemark><name>P{number}{at}</name><description>{description}</description>"
+                f"<ExtendedData>{data}</ExtendedData>"
+                f"<Point><coordinates>{position}</coordinates></Point></Placemark>"
+            )
+        text += "</Folder>"
+    Path("map.kml").write_text(text + "</Document></kml>")
+    return read_instance("map.kml", "shares.csv")
+
+
+def test_kml_folders_are_one_map_unless_their_fields_differ():
+    north = [("Closed on Mondays", {"hh": 3, "phone": 1}, "9,51"), ("", {"hh": 4}, "9.5,51")]
+    assert read_kml(north, [("", {"hh": 5}, "9,50")]).households.tolist() == [3, 4, 5]
+    with pytest.raises(PgraspError, match="folders of places 'F0', 'F1'; choose one"):
+        read_kml(north, [("", {"capacity": 5}, "9,50")])
+    with pytest.raises(PgraspError, match=r"feature 3.*'P10' has the coordinates '9,5,50,25'"):
+        read_kml(north, [("", {"hh": 5}, "9,5,50,25")])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "<![CDATA[<table><tr><td>Title<tr><td><table><tr><th>hh:<td>7</table></table>]]>",
+        "<table><tr><td>hh</td><td><b>7</b></td></tr></table>",
+        "<![CDATA[<TABLE><tr><th>town<th>hh<th>open<tr><td>Ulm<td>7<td>yes</TABLE>]]>",
+    ],
+)
+def test_kml_fields_may_stand_in_a_table_in_the_description(table):
+    assert read_kml([(table, {}, "9,50"), (table, {}, "9,51")]).households.tolist() == [7, 7]

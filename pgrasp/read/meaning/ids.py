@@ -35,9 +35,7 @@ def own_column(table: Table, products: Sequence[str]) -> str | None:
     is_joined = options.attributes is not None or options.distances is not None
     if (names := _name_column(table)) and not (is_joined and likely and likely[0] != names):
         if others := [one for one in likely if one != names and not columns.is_wordy(table, one)]:
-            table.source.note(
-                f"the names are the ids; {as_option('id-column', others[0])} would take those"
-            )
+            table.source.note(f"took the names as ids; --id-column can name {others[0]!r} instead")
         return names
     if likely and options.feature_columns and not is_joined:
         return likely[0]

@@ -90,11 +90,11 @@ def amount_columns(table: Table, among: Collection[str]) -> list[str]:
     """Those of numbers, with the likeliest first. Amounts tend to stand at the right."""
     numeric = [
         name
-        for name in among
+        for name in reversed(list(among))
         if 2 * sum(map(is_number, cells := table.columns[name][:200].tolist())) > len(cells)
         and not columns.is_rate(table, name)
     ]
-    return sorted(numeric[::-1], key=lambda name: not _AMOUNT.search(name.casefold()))
+    return sorted(numeric, key=lambda name: not _AMOUNT.search(name.casefold()))
 
 
 def _column_of_kinds(table: Table, areas: Groups, varying: list[str]) -> str | None:

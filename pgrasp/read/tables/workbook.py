@@ -17,14 +17,15 @@ from pgrasp.read.tables.table import Cell, Table
 WORKBOOKS = ("xlsx", "xls", "ods", "html", "xml2003")
 
 
-def read_workbook(source: Source, kind: str, known: frozenset[str]) -> Table:
+def read_workbook(source: Source, kind: str, known: frozenset[str], usual: str) -> Table:
+    """`usual` is the name that the wanted sheet may well have."""
     reader = import_module(f"pgrasp.read.tables.{kind}")
     with source.damaged_as("a workbook"):
         sheets = {sheet.name: sheet for sheet in reader.read(source) if sheet.rows}
     if source.part is not None:
         name = source.choose(list(sheets), "filled sheets")
     else:
-        name = _likeliest_sheet(source, list(sheets.values()), known)
+        name = _likeliest_sheet(source, list(sheets.values()), known, usual)
         if len(sheets) > 1:
             source.note(f"read the sheet {name!r}")
     named = replace(source, name=f"{source.name}#{name}") if len(sheets) > 1 else source
@@ -55,7 +56,7 @@ def _plain(row: list[Cell]) -> list[Cell]:
     return [str(cell) if type(cell) is Padded else cell for cell in row]
 
 
-def _likeliest_sheet(source: Source, sheets: list[Sheet], known: frozenset[str]) -> str:
+def _likeliest_sheet(source: Source, sheets: list[Sheet], known: frozenset[str], usual: str) -> str:
     if not sheets:
         raise source.error("the workbook is empty")
     # A cover sheet of one column holds no table.
@@ -66,6 +67,9 @@ def _likeliest_sheet(source: Source, sheets: list[Sheet], known: frozenset[str])
     }
     if not hits:
         raise source.error(f"has only hidden sheets; {source.how_to_choose(sheets[0].name)}")
+    for name, (count, _) in hits.items():
+        if count and name.casefold() == usual:
+            return name
     best = [name for name in hits if hits[name] == max(hits.values())]
     if len(best) > 1:
         raise source.error(
