@@ -229,7 +229,14 @@ def test_each_table_of_one_workbook_is_found_by_its_sheets_name(clean):
 
 
 @pytest.mark.parametrize(
-    "last", [["Vorläufige Zahlen"], ["confidential"], ["Last updated", "May 2024"], ["Stand", 2024]]
+    "last",
+    [
+        ["Vorläufige Zahlen"],
+        ["confidential"],
+        ["Last updated", "May 2024"],
+        ["Stand", 2024],
+        ["Figures are provisional", "may change", "and are rounded"],
+    ],
 )
 def test_a_short_footnote_is_left_out_and_quoted(clean, last):
     write_rows("u.csv", [*JOB["units"], last])

@@ -20,7 +20,8 @@ _YEAR = re.compile(r"\d{2,8}$")
 # Parts of names that make a column worth suggesting.
 _HINTS = {
     "id": r"id$|^id|code|cod$|^cod|plz|zip|key|schluessel|fips|tract|^a?rs$|^ags|nuts|^nr|nummer",
-    "households": r"pop|^hh|^hu\d|haus|house|einw|^ew|bev|inhab|weight|gewicht|tonn|total|gesamt",
+    "households": r"pop|pobl|^hh|^hu\d|haus(?!n)|house(?!n)|einw|^ew|bev|abit|weight|gewicht|tonn"
+    r"|kg|total|gesamt",
     "quality": r"qual|guete|class|klasse|grade",
     "x": r"^x|x$|east|ost|rechts",
     "y": r"^y|y$|north|nord|hoch",
@@ -98,7 +99,7 @@ def likely(table: Table, role: str, chosen: str | None = None) -> list[str]:
     """Columns named much like the chosen one, then those whose name and cells suit the role."""
     spelled = {spelling(column): column for column in table.columns}
     near = difflib.get_close_matches(spelling(chosen or ""), spelled, cutoff=0.7) if chosen else []
-    found = [column for column in _hinted(table, role) if _suits(table, column, role)]
+    found = [column for column in hinted(table, role) if _suits(table, column, role)]
     if role == "id":
         wordy = [column for column in table.columns if is_wordy(table, column)]
         found += [column for column in wordy if _suits(table, column, role)]
@@ -108,8 +109,8 @@ def likely(table: Table, role: str, chosen: str | None = None) -> list[str]:
 
 def repeating_ids(table: Table) -> list[str]:
     """Columns that may name the areas, where each has several rows. The likeliest come first."""
-    hinted = _hinted(table, "id")
-    found = hinted + [one for one in table.columns if one not in hinted and is_wordy(table, one)]
+    codes = hinted(table, "id")
+    found = codes + [one for one in table.columns if one not in codes and is_wordy(table, one)]
     distinct = {column: len(set(table.loose_texts(column))) for column in found}
     return sorted(found, key=lambda column: -distinct[column])
 
@@ -134,7 +135,8 @@ def is_rate(table: Table, column: str) -> bool:
     return is_percentage or any(map(_RATE.search, table.labels(column)))
 
 
-def _hinted(table: Table, role: str) -> list[str]:
+def hinted(table: Table, role: str) -> list[str]:
+    """Columns with a part of their name that hints at the role."""
     hint = _HINTS.get(role, "$^")
     return [
         column

@@ -33,9 +33,11 @@ def own_column(table: Table, products: Sequence[str]) -> str | None:
     likely = columns.likely(table, "id")
     # A second table more likely knows the areas by a code than by their names.
     is_joined = options.attributes is not None or options.distances is not None
-    if (names := _name_column(table)) and not (is_joined and likely and likely[0] != names):
-        if others := [one for one in likely if one != names and not columns.is_wordy(table, one)]:
-            table.source.note(f"took the names as ids; --id-column can name {others[0]!r} instead")
+    codes = [column for column in likely if column in columns.hinted(table, "id")]
+    names = _name_column(table)
+    if names and not (codes and (is_joined or not columns.tells_rows_apart(table, names))):
+        if codes and codes[0] != names:
+            table.source.note(f"took the names as ids; --id-column can name {codes[0]!r} instead")
         return names
     if likely and options.feature_columns and not is_joined:
         return likely[0]

@@ -43,27 +43,35 @@ def _is_marked(cells: list[Cell], width: int) -> bool:
 
 
 def _is_remark(cells: list[Cell], entries: list[list[Cell]], width: int) -> bool:
-    """One or two cells, neither of which is like those above it."""
-    filled = [(as_text(cell), at) for at, cell in enumerate(cells) if cell != ""]
-    if len(filled) > 2:
+    """A few cells, none of which is like those above it."""
+    (text, at), *others = [(as_text(cell), at) for at, cell in enumerate(cells) if cell != ""]
+    if len(others) > 1 and len(text.split()) < 3:  # more cells only where commas cut a sentence
         return False
-    text, at = filled[0]
     above = _column(entries, at)
     if _TOTAL.fullmatch(text) or text in ERRORS or _is_like_an_entry(text, above):
         return False
     are_codes = bool(above) and all(map(_has_digit, above))
     is_out_of_place = are_codes and (not _has_digit(text) or _is_phrase_among_words(text, above))
-    if len(filled) == 1:
+    if not others:
         return is_out_of_place or " " in text or not any(map(str.isalnum, text))
-    value, beside = filled[1][0], _column(entries, filled[1][1])
-    are_numbers = 2 * sum(map(is_number, beside)) > len(beside)
-    is_amount = are_numbers and is_number(value)
-    if is_amount and _YEAR.fullmatch(value) and len(cells) < width - 1:
+    if len(others) == 1 and _YEAR.fullmatch(others[0][0]) and len(cells) < width - 1:
         return is_out_of_place
-    if is_amount or value in beside or value.casefold() in MISSING or value in ERRORS:
+    columns = [(value, _column(entries, place)) for value, place in others]
+    if any(_fits(value, beside) for value, beside in columns):
         return False
-    is_cut_short = are_numbers and len(cells) < width
-    return is_out_of_place or text.endswith(":") or (is_cut_short and " " in text)
+    among_numbers = any(_are_numbers(beside) for _, beside in columns)
+    if among_numbers and len(cells) < width and " " in text:
+        return True
+    return (is_out_of_place or text.endswith(":")) and (among_numbers or len(others) == 1)
+
+
+def _fits(value: str, beside: list[str]) -> bool:
+    is_amount = is_number(value) and _are_numbers(beside)
+    return is_amount or value in beside or value.casefold() in MISSING or value in ERRORS
+
+
+def _are_numbers(texts: list[str]) -> bool:
+    return 2 * sum(map(is_number, texts)) > len(texts)
 
 
 def _is_like_an_entry(text: str, above: list[str]) -> bool:
