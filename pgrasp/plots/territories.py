@@ -77,6 +77,8 @@ def _verdict(result: Result) -> str:
     text = f"dispersion {length(result.dispersion or 0.0, result.unit)}"
     if result.status == "optimal":
         text += ", the largest possible"
+        if result.verified is False:
+            text += " by a solver's word"
     return f"{text}, for widened limits" if result.relaxed else text
 
 

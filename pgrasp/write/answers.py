@@ -133,6 +133,8 @@ def _changes(digest: Digest) -> Answer | None:
         detail += f" Fewer may do, but no {plan} changes fewer than {least:,}."
     else:
         detail += f" No {plan} changes fewer."
+    if changes and least and not digest.run.result.least_changes_verified:
+        detail += " That rests on a solver's word."
     return Answer("What changed?", f"{changes:,} of {digest.plan.size:,} assignments.", detail)
 
 

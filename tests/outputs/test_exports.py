@@ -28,6 +28,12 @@ def test_every_export_reads_back_as_the_same_plan(cli, run, job, name):
     assert np.array_equal(pgrasp.read_plan(name, run.instance), run.result.plan)
 
 
+def test_the_plan_is_found_in_a_workbook_whose_companies_are_named_like_ids(run):
+    named = replace(run.instance, companies=("Code", "ZIP", "id", "PLZ"), previous=None)
+    pgrasp.export_run(replace(run, instance=named), "plan.xlsx")
+    assert np.array_equal(pgrasp.read_plan("plan.xlsx", named), run.result.plan)
+
+
 def test_text_stays_text_in_spreadsheets(cli, run):
     options = "--output plan.csv --output plan.xlsx --amounts amounts.csv --title =1+2"
     cli(f"export {options}", run.result.output)

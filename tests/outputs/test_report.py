@@ -62,6 +62,9 @@ def test_it_says_who_vouches_for_a_proof(run, without_pictures):
     assert "confirmed the proof by its own arithmetic" in confirmed
     assert "rests on a solver's word" in hearsay
     assert "proven" not in hearsay
+    for flag in (True, False):
+        changes = headline(run, least_changes=1, least_changes_verified=flag)["What changed?"]
+        assert ("a solver's word" in changes) != flag
 
 
 def test_warnings_stand_above_the_answers(run, without_pictures):
