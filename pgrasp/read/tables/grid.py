@@ -75,7 +75,8 @@ def _filled_rows(source: Source, numbered: Iterable[Row]) -> list[Row]:
             cells.pop()
         if cells:
             rows.append(row)
-            widest = max(len(cells), widest)
+            if len(cells) > widest:
+                widest = len(cells)
             if len(rows) > most_rows or len(rows) * widest > limits.TABLE_CELLS:
                 source.refuse_above(len(rows) * widest, limits.TABLE_CELLS, "cells or more")
                 source.refuse_above(len(rows), most_rows, "rows or more")

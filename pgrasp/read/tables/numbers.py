@@ -83,7 +83,7 @@ def numbers(table: Table, column: str, *, signed: bool = False, counts: bool = F
 def _readings(cells: Array, marks: str) -> dict[str, Floats]:
     """The numbers with each of the decimal marks that fit best."""
     if (values := _plain(cells)) is not None:
-        if cells.dtype != object or "." not in "".join(cells):
+        if cells.dtype != object or not any("." in cell for cell in cells):
             return {marks[0]: values}
         if "." in marks and not ("," in marks and all(map(_GRAMMAR[","].fullmatch, cells))):
             return {".": values}
@@ -95,8 +95,10 @@ def _readings(cells: Array, marks: str) -> dict[str, Floats]:
 def _plain(cells: Array) -> Floats | None:
     """The quick way, for numbers as programs write them."""
     try:
-        if cells.dtype != object or _PLAIN.fullmatch("".join(cells)):
+        if cells.dtype != object:
             return cells.astype(np.float64)
+        if _PLAIN.fullmatch("".join(texts := cells.tolist())):
+            return np.fromiter(map(float, texts), np.float64, len(texts))
     except (TypeError, ValueError):
         pass
     return None

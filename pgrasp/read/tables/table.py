@@ -132,7 +132,8 @@ class Table:
     def texts(self, column: str) -> list[str]:
         """A column in which every cell must be filled."""
         texts = self.loose_texts(column)
-        self._refuse(column, texts, FAULTS | {""})
+        if self.columns[column].dtype.kind not in "iu":
+            self._refuse(column, texts, FAULTS | {""})
         return texts
 
     def gaps(self, column: str, signs: frozenset[str] = MISSING) -> Ints:
