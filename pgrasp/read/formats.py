@@ -32,10 +32,7 @@ _SIGNATURES = {
 # Modules of `layers`, each with a function `read`.
 _MAPS = ("geopackage", "shapefile", "flatgeobuf", "geoparquet", "geojson", "kml", "gml")
 _MAP_SUFFIXES = (".gpkg", ".shp", ".fgb", ".parquet", ".geojson", ".topojson", ".kml", ".gml")
-_HTML_STARTS = (
-    "!doctype", "html", "head", "meta", "title", "style", "link", "body", "div", "p", "h1", "h2",
-    "h3", "center", "br", "table",
-)  # fmt: skip
+_HTML_STARTS = ("!doctype", "html", "head", "meta", "style", "body")
 _XML = re.compile(r"\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*)*<(?:[\w.-]+:)?([!\w]+)[\s>/]", re.DOTALL)
 
 
@@ -107,7 +104,7 @@ def _kind_of_markup(source: Source, root: str, text: str) -> str | None:
         return None
     if root == "Workbook" or "<!DOCTYPE Workbook" in text:
         return "xml2003"
-    if root.lower() in _HTML_STARTS:
+    if root.lower() in _HTML_STARTS or "<table" in text.lower():
         return "html"
     if text.lstrip().startswith("<?"):
         raise source.error("is XML, but not KML, GML or a workbook; save its table as xlsx or CSV")

@@ -125,8 +125,9 @@ def aligned(arguments: dict[str, Any], notes: list[str]) -> tuple[dict[str, Any]
     if "ids" in indexes and first != "ids":
         ids = arguments["ids"] = list(arguments["ids"])
         for index in indexed.values():
-            if not _counts(index) and _same_labels(index, ids):
-                first, order = "ids", index[index.get_indexer(ids)]
+            texts, names = index.map(str), list(map(str, ids))
+            if not _counts(index) and _same_labels(texts, names):
+                first, order = "ids", index[texts.get_indexer(names)]
     plain = [name for name in indexes if name not in indexed and name != first]
     for name, index in indexed.items():
         if index.equals(order):

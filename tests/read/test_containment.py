@@ -150,12 +150,10 @@ def with_member(name, member, edit):
 
 
 def huge_zip():
-    with (
-        zipfile.ZipFile("big.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        archive.open("map.geojson", "w", force_zip64=True) as stream,
-    ):
-        for _ in range(201):
-            stream.write(b" " * 10_000_000)
+    """It only states its size, since packing 2 GB takes seconds."""
+    with zipfile.ZipFile("big.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("map.geojson", b" " * 1_000_000)
+        archive.getinfo("map.geojson").file_size = 2_010_000_000
     return "big.zip"
 
 

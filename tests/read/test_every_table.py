@@ -252,6 +252,12 @@ def test_an_incomplete_last_area_is_no_footnote(last):
         read(units="u.csv")
 
 
+def test_ids_match_in_another_case_or_spacing_below_a_row_of_no_units():
+    write_rows("u.csv", [["name", "hh", "x", "y"], ["", "-", "-"], ["Old\xa0Mill", 1, 900, 0]])
+    write_rows("p.csv", [["name", "<50 cm", ">50 cm"], ["old mill", 2, 3]])
+    assert read_plan("p.csv", read_instance("u.csv", "shares.csv")).tolist() == [[1, 2]]
+
+
 def test_a_table_from_markdown(clean):
     lines = ["| " + " | ".join(map(str, row)) + " |" for row in JOB["units"]]
     Path("u.txt").write_text("\n".join([lines[0], "|---|--:|:-:|---|", *lines[1:]]))

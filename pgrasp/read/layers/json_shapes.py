@@ -47,7 +47,7 @@ def shape_of(geometry: dict[str, Any] | None, arcs: Arcs | None) -> shapely.Geom
 
 
 def _single(kind: str, content: list[Any], arcs: Arcs | None) -> shapely.Geometry:
-    if not content:
+    if not content or (kind == "Point" and None in content[:2]):
         return getattr(shapely, kind)()
     if kind == "Point":
         place = _points([content])

@@ -15,17 +15,18 @@ from pgrasp.read.tables.table import Table
 
 UNKNOWN = -1
 EVERY_PRODUCT = ("", "*")
-# A whole number, perhaps saved as a decimal. "1.000" may be a thousand.
-_WHOLE = re.compile(r"(\d+)(?:[.,](?:00?|0{4,}))?", re.ASCII)
+# A whole number, saved as a decimal. "1.000" may be a thousand.
+_WHOLE = re.compile(r"(\d+)[.,](?:00?|0{4,})", re.ASCII)
 
 
 def match_ids(ids: Sequence[str], found: list[str], table: Table) -> Ints:
-    """The area of each entry. Ids that are the same number match where that is clear."""
+    """The area of each entry. Ids that are only written otherwise match where that is clear."""
     areas = _match(ids, found, table)
-    if (areas == UNKNOWN).any() and (count := _match_loosely(ids, found, areas, as_number)):
-        how = (
-            "leading zeros" if all("." not in text for text in found[:100]) else "zeros, as in 7.0"
-        )
+    unknown = [found[row] for row in np.flatnonzero(areas == UNKNOWN).tolist()]
+    are_digits = all(map(str.isdecimal, unknown))
+    loose = as_number if are_digits else loosely
+    if unknown and (count := _match_loosely(ids, found, areas, loose, once=True)):
+        how = "leading zeros" if are_digits else "zeros, case or spacing"
         table.source.note(f"matched {counted(count, 'id')} that differ only in {how}")
     return areas
 
@@ -34,14 +35,17 @@ def match_names(names: Sequence[str], found: list[str], table: Table) -> Ints:
     """The company or product of each entry, in any case or form of number where that is clear."""
     places = _match(names, found, table)
     if (places == UNKNOWN).any():
-        _match_loosely(names, found, places, loosely)
+        _match_loosely(names, found, places, loosely, once=False)
     return places
 
 
 def as_number(name: str) -> str:
     """Without the zeros that a spreadsheet drops from a number, or adds to it."""
-    whole = _WHOLE.fullmatch(name)
-    return whole[1].lstrip("0") or "0" if whole else name
+    if name.endswith("0") and (whole := _WHOLE.fullmatch(name)):
+        name = whole[1]
+    if name.isdecimal():
+        return name.lstrip("0") or "0"
+    return name
 
 
 def loosely(name: str) -> str:
@@ -84,14 +88,14 @@ def _match(names: Sequence[str], found: list[str], table: Table) -> Ints:
 
 
 def _match_loosely(
-    names: Sequence[str], found: list[str], places: Ints, loose: Callable[[str], str]
+    names: Sequence[str], found: list[str], places: Ints, loose: Callable[[str], str], once: bool
 ) -> int:
     forms = [loose(clean(name)) for name in names]
     counts = Counter(forms)
     index = {form: place for place, form in enumerate(forms) if counts[form] == 1}
     rows = np.flatnonzero(places == UNKNOWN)
     matches = np.array([index.get(loose(found[row]), UNKNOWN) for row in rows], int)
-    if loose is as_number:
+    if once:
         # Beside a row for "01001", one for "1001" is another area.
         matches[np.isin(matches, places)] = UNKNOWN
     places[rows] = matches

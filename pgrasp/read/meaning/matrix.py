@@ -9,7 +9,7 @@ from pgrasp.model.arrays import Floats
 from pgrasp.model.errors import some
 from pgrasp.model.wording import counted, number
 from pgrasp.read.formats import open_layer
-from pgrasp.read.meaning import columns, join
+from pgrasp.read.meaning import columns, join, rows
 from pgrasp.read.options import Input, Options
 from pgrasp.read.tables.names import MISSING
 from pgrasp.read.tables.numbers import numbers
@@ -78,6 +78,8 @@ def _from_square(table: Table, ids: tuple[str, ...]) -> Floats:
 
 def _from_rows(table: Table, ids: tuple[str, ...]) -> Floats:
     start, end, length = (columns.require(table, role) for role in _LONG_FORM)
+    if any(extras := rows.find_extras(table, start, None)):
+        table.keep_rows(rows.entries(table, start, extras))
     one, other = (join.match_ids(ids, table.texts(side), table) for side in (start, end))
     if surplus := int(((one == join.UNKNOWN) | (other == join.UNKNOWN)).sum()):
         table.source.note(f"left out {counted(surplus, 'row')} with an id that no area has")
@@ -95,9 +97,9 @@ def _lengths(table: Table, column: str) -> Floats:
         for cell in set(cells)
         if (text := str(cell).casefold()) in _FAR or text in MISSING
     }
-    rows = np.flatnonzero([cell in special for cell in cells] if special else [])
+    places = np.flatnonzero([cell in special for cell in cells] if special else [])
     table.columns[column] = table.columns[column].copy()
-    table.columns[column][rows] = "0" if table.columns[column].dtype == object else 0
+    table.columns[column][places] = "0" if table.columns[column].dtype == object else 0
     lengths = numbers(table, column)
-    lengths[rows] = [special[cells[row]] for row in rows]
+    lengths[places] = [special[cells[row]] for row in places]
     return lengths

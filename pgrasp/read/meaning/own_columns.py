@@ -1,12 +1,13 @@
 """The user's own columns, as exports give them back: numbers, dates and text."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from pgrasp.model.arrays import Array
 from pgrasp.read.tables.numbers import as_numbers_if_plain
-from pgrasp.read.tables.table import UNCALCULATED, Dated, Table
+from pgrasp.read.tables.table import FAULTS, UNCALCULATED, Dated, Table
 
 
 def own_columns(tables: list[Table], id_column: str) -> dict[str, Array]:
@@ -24,9 +25,17 @@ def _typed(table: Table, column: str) -> Array:
         return cells.astype(np.int64) if cells.dtype.kind == "i" else cells
     filled = cells[cells != ""]
     kinds = set(map(type, filled))
+    if str in kinds and len(kinds) > 1 and FAULTS.issuperset(c for c in filled if type(c) is str):
+        blanked = np.array(["" if cell in FAULTS else cell for cell in cells], object)
+        return _typed(replace(table, columns={column: blanked}), column)
     if kinds == {Dated}:
-        unit = "D" if max(map(len, filled)) == len("2000-01-01") else "s"
-        return np.array(table.loose_texts(column), "datetime64[us]").astype(f"datetime64[{unit}]")
+        moments = np.array(table.loose_texts(column), "datetime64[us]")
+        for unit in ("D", "s"):
+            if np.array_equal(
+                coarse := moments.astype(f"datetime64[{unit}]"), moments, equal_nan=True
+            ):
+                return coarse
+        return moments.astype("datetime64[ms]")
     if kinds == {int} and len(filled) == len(cells):
         with suppress(OverflowError):
             return cells.astype(np.int64)

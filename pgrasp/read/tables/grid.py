@@ -11,6 +11,7 @@ from pgrasp.read.source import Source
 from pgrasp.read.tables.footnotes import count_footnotes
 from pgrasp.read.tables.header import MOST_TITLE_ROWS, Row, count_known, find_header
 from pgrasp.read.tables.merges import fill_merged
+from pgrasp.read.tables.names import DASHES
 from pgrasp.read.tables.sheets import Block
 from pgrasp.read.tables.table import NoRows, Table, as_text
 
@@ -23,6 +24,8 @@ def make_table(
     _refuse_without_body(source, rows, known)
     first, end, labels = find_header(rows, known)
     header_number, body, width = rows[first][0], rows[end:], len(labels)
+    if len(body) > 1 and all(cell in DASHES or cell == "" for cell in body[0][1]):
+        del body[0]  # a row of units, where no column has one
     from_above = fill_merged(source, body, merged, width)
     footnotes = body[len(body) - count_footnotes(body, width) :]
     del body[len(body) - len(footnotes) :]
