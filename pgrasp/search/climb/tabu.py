@@ -17,6 +17,7 @@ from pgrasp.kernels.tabu.tuning import FIRST_STRIDE
 from pgrasp.model.arrays import Ints
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.trace import TRACE_ROW, Incumbent, Score
+from pgrasp.search.climb.heavy import with_heavy_areas_moved
 from pgrasp.search.climb.method import Outcome
 from pgrasp.search.climb.own import BUILT_IN, OwnMethods, generator
 from pgrasp.search.clock import Clock
@@ -31,6 +32,7 @@ _WORK_A_CALL = 8_000_000
 _WORK_WHILE_WAITING = 100_000
 _DIFFERENT_STRIDES = 3
 _FEWEST_REBUILT = 8
+_STALLED = 0.5  # an iteration has left more than this part of the infeasibility
 _NARROW_WINDOW = 0.5  # in average areas
 # Sifting adds no conflict, and so cannot reach every plan. Some iterations do without it.
 _REPAIR_EVERY = 8
@@ -53,6 +55,7 @@ class TabuMethod:
         self._suggestion: Ints | None = None
         self._done = self._fruitless = 0
         self._sifts = False
+        self._infeasibility = np.inf  # when the last iteration began
 
     def failures(self) -> Ints:
         return self._tabu.conflicts.failures
@@ -94,6 +97,7 @@ class TabuMethod:
             counters["stride"] = FIRST_STRIDE / 2 ** (iteration % _DIFFERENT_STRIDES)
         seen = self._take_found(iteration)
         self._start_from(incumbent, iteration)
+        held = self._move_heavy_areas(iteration)
         seen.append(constructed := self._consider(self._plan, iteration))
         has_new_stride = self._takes_up_sifting()
         counters["sifting"] = self._sifts and self._done % _REPAIR_EVERY != 0
@@ -108,6 +112,7 @@ class TabuMethod:
             ):
                 break
 
+        self._tabu.frozen_until[held] = 0
         seen += self._take_found(iteration)
         recorded = self._best.score
         seen.append(self._consider(self._plan, iteration))
@@ -152,6 +157,20 @@ class TabuMethod:
             adopt(*self._state, self._completed(suggestion, iteration))
         else:
             rebuild(*self._state, self._greedy, _FEWEST_REBUILT * _rebuild_scale(self._fruitless))
+
+    def _move_heavy_areas(self, iteration: int) -> Ints:
+        """Where balancing has stalled. Returns the areas moved, which stay for this iteration."""
+        before, now = self._infeasibility, self._best.score.infeasibility
+        self._infeasibility = now
+        if not 0 < _STALLED * before < now < np.inf:
+            return np.zeros(0, np.int64)
+        owner = self._plan.owner
+        moved = with_heavy_areas_moved(self._problem, owner, generator(self._seed, iteration))
+        areas = np.flatnonzero((moved != owner).any(axis=1))
+        if len(areas):
+            adopt(*self._state, moved)
+            self._tabu.frozen_until[areas] = np.iinfo(np.int64).max
+        return areas
 
     def _completed(self, suggestion: Ints | None, iteration: int) -> Ints:
         """A construction wherever nothing is suggested, and then within the rules."""
