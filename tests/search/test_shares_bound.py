@@ -5,7 +5,7 @@ from collections import Counter
 import h5py
 import numpy as np
 import pytest
-import shapely
+from support import instances
 from support.brute_force import optimum
 
 import pgrasp
@@ -31,13 +31,7 @@ def lopsided_instance(seed):
 
 @pytest.fixture
 def chessboard():
-    """Squares that do not touch are at most a quarter of it, and the leader wants 40%."""
-    x, y = np.indices((8, 8)).reshape(2, -1)
-    shares = [0.4, 0.15, 0.15, 0.15, 0.15]
-    squares = shapely.box(x, y, x + 1, y + 1)
-    return pgrasp.build_instance(
-        np.full(64, 10), shares, polygons=squares, tau=0.1, beta=np.inf, companies="ABCDE"
-    )
+    return instances.chessboard()
 
 
 def test_no_bound_is_below_the_optimum_of_a_lopsided_market():

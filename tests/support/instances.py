@@ -4,6 +4,7 @@ import csv
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 import pgrasp
 
@@ -43,6 +44,16 @@ def awkward_instance(seed):
         tau=rng.choice([0, 0.1, 0.25, 0.5, 1, 3]),
         beta=rng.choice([0.2, 0.5, 1, 3, np.inf]),
         max_splits=int(rng.integers(0, 4)),
+    )
+
+
+def chessboard():
+    """Squares that do not touch are at most a quarter of it, and the leader wants 40%."""
+    x, y = np.indices((8, 8)).reshape(2, -1)
+    shares = [0.4, 0.15, 0.15, 0.15, 0.15]
+    squares = shapely.box(x, y, x + 1, y + 1)
+    return pgrasp.build_instance(
+        np.full(64, 10), shares, polygons=squares, tau=0.1, beta=np.inf, companies="ABCDE"
     )
 
 
