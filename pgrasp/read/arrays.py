@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from pgrasp.geometry.matrix import Matrix
 from pgrasp.model.arrays import Floats
-from pgrasp.model.burden import HAUL, Burden
 from pgrasp.model.distances import Distances
-from pgrasp.model.errors import PgraspError, naming, some
+from pgrasp.model.errors import PgraspError, naming
 from pgrasp.model.instance import (
     DEFAULT_BETA,
     DEFAULT_MAX_SPLITS,
@@ -21,17 +20,22 @@ from pgrasp.model.instance import (
     split_limit,
 )
 from pgrasp.read import frames, pairing
+from pgrasp.read.array_amounts import (
+    OWN,
+    as_floats,
+    burden_of,
+    haul_of,
+    own_weights,
+    parts_of_burden,
+)
 from pgrasp.read.meaning.burdens import with_burdens
 from pgrasp.read.meaning.matrix import completed
 from pgrasp.read.meaning.places import shape_distances
-from pgrasp.read.meaning.plants import haul_to_plants, haul_to_points
 from pgrasp.read.meaning.quality import classify
 from pgrasp.read.meaning.shares import as_fractions
-from pgrasp.read.meaning.year import is_input, with_rules_and_previous
+from pgrasp.read.meaning.year import with_rules_and_previous
 from pgrasp.read.options import Options, as_settings
 from pgrasp.read.pairing import Labelled
-
-_OWN = "weights of "
 
 
 def build_instance(
@@ -70,11 +74,11 @@ def build_instance(
     notes = options.notes
     market, named = _market(shares, companies, products, notes)
     if isinstance(weights, Mapping):
-        own = {_OWN + str(product): Labelled(values) for product, values in weights.items()}
+        own = {OWN + str(product): Labelled(values) for product, values in weights.items()}
     else:
         own = {"weights": pairing.by_product(weights, "weights", named)}
     loads = {
-        str(burden): _by_product(values, f"balance[{burden!r}]", market["products"], named)
+        str(burden): parts_of_burden(values, f"balance[{burden!r}]", market["products"], named)
         for burden, values in (balance or {}).items()
     }
     framed = {"points": pairing.east_first(points, "points")} if _are_numbers(points) else {}
@@ -83,7 +87,7 @@ def build_instance(
     given = {"households": households, "points": points, "polygons": polygons, "quality": quality}
     given |= pairing.with_rows_paired(framed, ids, households)
     areas, index = pairing.aligned(given | {"ids": ids}, notes)
-    amounts = _floats(areas["households"], "households")
+    amounts = as_floats(areas["households"], "households")
     if amounts.ndim != 1 or not amounts.size:
         raise PgraspError("expected households[area] and shares[company, product], neither empty")
     labels = (
@@ -104,20 +108,20 @@ def build_instance(
         quality_classes=classes,
         distances=geometry,
         **market,
-        **_own_weights({what: areas[what] for what in own}, amounts, market["products"]),
+        **own_weights({what: areas[what] for what in own}, amounts, market["products"]),
         tau=float(tau),
         beta=float(beta),
         max_splits=split_limit(max_splits, len(amounts)),
         name=name,
         notes=tuple(notes),
         own_burdens=tuple(
-            _burden(burden, parts, areas, (len(amounts), len(market["products"])))
+            burden_of(burden, parts, areas, (len(amounts), len(market["products"])))
             for burden, parts in loads.items()
         ),
         options=as_settings({"max_splits": max_splits}),
     )
     if plants is not None:
-        haul = _haul(plants, instance, options)
+        haul = haul_of(plants, instance, options)
         instance = replace(with_burdens(instance, [haul]), notes=tuple(notes))
     return with_rules_and_previous(instance, rules, previous, options)
 
@@ -132,7 +136,7 @@ def _market(
         names = None if given is None else list(map(str, given))
         table = table.in_order_of(names, axis, "shares", may_rename=True)
         labels[axis] = given or table.labels[axis]
-    fractions = _floats(table.values, "shares")
+    fractions = as_floats(table.values, "shares")
     fractions = fractions[:, None] if fractions.ndim == 1 else fractions
     if fractions.ndim != 2 or not fractions.size:
         raise PgraspError("expected households[area] and shares[company, product], neither empty")
@@ -143,67 +147,6 @@ def _market(
         fractions = as_fractions(fractions, list(products), notes)
     fields = {"companies": companies, "products": products, "shares": fractions}
     return fields, products if labels[1] else None
-
-
-def _own_weights(
-    given: dict[str, Any], households: Floats, products: tuple[str, ...]
-) -> dict[str, Any]:
-    if "weights" in given and given["weights"] is not None:
-        values = _floats(given["weights"], "weights")
-        values = values[:, None] if values.ndim == 1 else values
-        return {"own_weights": values, "weight_names": ("weight",) * len(products)}
-    own = {what.removeprefix(_OWN): one for what, one in given.items() if one is not None}
-    _refuse_unknown(own, "weights", products)
-    columns = [_floats(own.get(product, households), _OWN + product) for product in products]
-    for product, column in zip(products, columns, strict=True):
-        check_amounts(column, _OWN + product if product in own else "households", households.shape)
-    names = tuple("weight" if product in own else "households" for product in products)
-    return {"own_weights": np.column_stack(columns), "weight_names": names} if own else {}
-
-
-def _by_product(
-    values: Any, what: str, products: tuple[str, ...], named: tuple[str, ...] | None
-) -> dict[str, tuple[Any, Labelled]]:
-    """The parts of a burden by their names in messages, each with the products that it fills."""
-    if not isinstance(values, Mapping):
-        return {what: (slice(None), pairing.by_product(values, what, named))}
-    _refuse_unknown(values, what, products)
-    return {
-        f"{what}[{one!r}]": ([products.index(one)], Labelled(part)) for one, part in values.items()
-    }
-
-
-def _burden(
-    name: str, parts: dict[str, tuple[Any, Any]], areas: dict[str, Any], shape: tuple[int, int]
-) -> Burden:
-    amounts = np.zeros(shape)
-    for what, (concerned, _) in parts.items():
-        values = _floats(areas[what], what)
-        check_amounts(values, what, shape[:1] if values.ndim == 1 else amounts[:, concerned].shape)
-        amounts[:, concerned] = values.reshape(shape[0], -1)
-    return Burden(name, amounts)
-
-
-def _haul(plants: Any, instance: Instance, options: Options) -> Burden:
-    if any(burden.name == HAUL for burden in instance.own_burdens):
-        raise PgraspError(f"balance: {HAUL!r} is the burden of the plants; choose another name")
-    if is_input(plants):
-        return haul_to_plants(plants, instance, options)
-    given = plants if isinstance(plants, Mapping) else dict.fromkeys(instance.products, plants)
-    _refuse_unknown(given, "plants", instance.products)
-    by_product = {
-        product: _floats(pairing.east_first(points, "plants").values, "plants")
-        for product, points in given.items()
-    }
-    for points in by_product.values():
-        if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():
-            raise PgraspError("plants: expected two finite coordinates for each plant")
-    return haul_to_points(by_product, instance)
-
-
-def _refuse_unknown(names: Iterable[object], what: str, products: tuple[str, ...]) -> None:
-    if unknown := [str(name) for name in names if name not in products]:
-        raise PgraspError(f"{what}: {some(unknown)} is none of the products {some([*products])}")
 
 
 def _are_numbers(points: Any) -> bool:
@@ -217,7 +160,7 @@ def _geometry(points: Any, polygons: Any, crs: object, notes: list[str]) -> Dist
         return None
     system = frames.crs_of(given) if crs is None else str(crs)
     if polygons is None and _are_numbers(points):
-        coordinates = _floats(points, "points")
+        coordinates = as_floats(points, "points")
         if coordinates.ndim != 2:
             raise PgraspError(
                 f"points: expected one row an area, got the shape {coordinates.shape}"
@@ -238,19 +181,12 @@ def _matrix(
     distances: Any, ids: tuple[str, ...], index: Any, are_named: bool, notes: list[str]
 ) -> Floats:
     table = pairing.square(distances, ids if are_named else None, index)
-    matrix = _floats(table, "distances")
+    matrix = as_floats(table, "distances")
     is_usable = matrix.ndim == 2 and len(matrix) == len(matrix.T) and (matrix >= 0).all()
     found: list[str] = []
     matrix = completed(matrix, found) if is_usable and matrix.size else matrix
     notes += [f"distances: {note}" for note in found]
     return matrix
-
-
-def _floats(values: ArrayLike, what: str) -> Floats:
-    try:
-        return np.array(values, np.float64, order="C")
-    except (TypeError, ValueError) as error:
-        raise PgraspError(f"{what}: not an array of numbers ({error})") from None
 
 
 def _names(given: Iterable[object] | None, count: int, prefix: str, what: str) -> tuple[str, ...]:

@@ -10,7 +10,8 @@ from pgrasp.model.arrays import Array
 from pgrasp.read.layers.arrow import columns_of, load_pyarrow
 from pgrasp.read.layers.layer import Layer
 from pgrasp.read.source import Source
-from pgrasp.read.tables.table import as_column, table_of
+from pgrasp.read.tables.cells import as_column
+from pgrasp.read.tables.table import table_of
 
 
 def is_pandas(value: object) -> bool:

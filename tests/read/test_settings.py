@@ -83,6 +83,12 @@ def test_a_runs_settings_pose_its_problem_again_from_another_folder(cli):
     assert (first.result.plan == again.result.plan).all()
 
 
+def test_generate_draws_from_the_units_of_the_settings(cli):
+    Path("job/job.toml").write_text('units = "data/sites.csv"\nid-column = "name"\ntau = 0.1')
+    assert cli("generate drawn --areas 5 --settings job/job.toml").status == 0
+    assert pgrasp.read_instance("drawn/n5.gpkg", groups=2).ids[0].startswith("Städtchen")
+
+
 def test_a_run_from_a_frame_serves_as_its_own_units():
     instance = pgrasp.read_instance(areas_frame(), "job/data/shares.csv", tau=1, beta=1)
     pgrasp.solve(instance, pgrasp.Parameters(iterations=1, polish=False), output="run.h5")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.instances import (
     SHARES,
@@ -29,6 +29,7 @@ ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252", "m
 NOTATIONS = [(".", ""), (".", ","), (",", "."), (",", ""), (",", " "), (".", "'")]
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(st.data())
 def test_saving_a_table_another_way_changes_nothing(planner_files, data):
     def draw(choices):

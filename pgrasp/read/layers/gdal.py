@@ -20,8 +20,9 @@ from pgrasp.model.arrays import Array
 from pgrasp.read.layers.arrow import columns_of, load_pyarrow
 from pgrasp.read.layers.layer import POINT_BYTES, Layer, from_wkb
 from pgrasp.read.source import Source
+from pgrasp.read.tables.cells import as_column
 from pgrasp.read.tables.names import key, known_names
-from pgrasp.read.tables.table import as_column, table_of
+from pgrasp.read.tables.table import table_of
 
 Recode = Callable[[list[Any]], list[Any]]
 _Content = tuple[Array, Array | None, list[Array]]  # the features' numbers, shapes and fields

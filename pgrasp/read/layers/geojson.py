@@ -13,7 +13,8 @@ from pgrasp.model.errors import PgraspError
 from pgrasp.read.layers.json_shapes import Arcs, shape_of
 from pgrasp.read.layers.layer import Layer, refuse_cut_off, table_of_records
 from pgrasp.read.source import Source
-from pgrasp.read.tables.table import Table, as_column
+from pgrasp.read.tables.cells import as_column
+from pgrasp.read.tables.table import Table
 from pgrasp.read.tables.text import read_text
 
 _EPSG = re.compile(r".{0,60}EPSG(?:[:/][\d.]*)?[:/](\d{1,9})", re.IGNORECASE)

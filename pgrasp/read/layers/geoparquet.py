@@ -12,7 +12,8 @@ from pgrasp.model.errors import naming, some
 from pgrasp.read.layers.arrow import columns_of, load_pyarrow, shapes_of
 from pgrasp.read.layers.layer import Layer, from_wkb
 from pgrasp.read.source import Source
-from pgrasp.read.tables.table import as_column, table_of
+from pgrasp.read.tables.cells import as_column
+from pgrasp.read.tables.table import table_of
 
 _UNNAMED_INDEX = "__index_level_0__"
 

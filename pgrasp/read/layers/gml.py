@@ -10,7 +10,8 @@ from pgrasp.read.layers import markup
 from pgrasp.read.layers.layer import Layer, refuse_cut_off, table_of_records
 from pgrasp.read.source import Source
 from pgrasp.read.tables import xml
-from pgrasp.read.tables.table import Table, as_column
+from pgrasp.read.tables.cells import as_column
+from pgrasp.read.tables.table import Table
 from pgrasp.read.tables.xml import local
 
 _GML = "http://www.opengis.net/gml"

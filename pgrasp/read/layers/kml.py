@@ -9,8 +9,9 @@ from pgrasp.read.layers import markup
 from pgrasp.read.layers.layer import Layer, table_of_records
 from pgrasp.read.source import Source
 from pgrasp.read.tables import html, xml
+from pgrasp.read.tables.cells import as_column, as_text
 from pgrasp.read.tables.spans import Budget
-from pgrasp.read.tables.table import Table, as_column, as_text
+from pgrasp.read.tables.table import Table
 from pgrasp.read.tables.xml import local
 
 _SHAPES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry")

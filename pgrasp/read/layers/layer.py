@@ -9,7 +9,8 @@ import numpy as np
 from pgrasp.model import limits
 from pgrasp.model.arrays import Array
 from pgrasp.read.source import Source
-from pgrasp.read.tables.table import Table, as_column, table_of
+from pgrasp.read.tables.cells import as_column
+from pgrasp.read.tables.table import Table, table_of
 
 _POINT = np.dtype([("start", "S5"), ("place", "<f8", 2)])
 POINT_BYTES = _POINT.itemsize

@@ -11,9 +11,10 @@ from pgrasp.model.wording import counted, number
 from pgrasp.read.formats import open_layer
 from pgrasp.read.meaning import columns, join, rows
 from pgrasp.read.options import Input, Options
+from pgrasp.read.tables.cells import as_text
 from pgrasp.read.tables.names import MISSING
 from pgrasp.read.tables.numbers import numbers
-from pgrasp.read.tables.table import Table, as_text
+from pgrasp.read.tables.table import Table
 
 _LONG_FORM = ("from", "to", "distance")
 _FAR = frozenset(("inf", "+inf", "infinity", "∞", "unreachable"))

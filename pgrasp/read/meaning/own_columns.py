@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from pgrasp.model.arrays import Array
+from pgrasp.read.tables.cells import FAULTS, UNCALCULATED, Dated
 from pgrasp.read.tables.numbers import as_numbers_if_plain
-from pgrasp.read.tables.table import FAULTS, UNCALCULATED, Dated, Table
+from pgrasp.read.tables.table import Table
 
 
 def own_columns(tables: list[Table], id_column: str) -> dict[str, Array]:

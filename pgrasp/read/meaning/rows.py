@@ -9,9 +9,10 @@ import numpy as np
 from pgrasp.model.arrays import Array, Floats
 from pgrasp.model.errors import some
 from pgrasp.model.wording import counted
+from pgrasp.read.tables.cells import as_text
 from pgrasp.read.tables.names import TOTAL
 from pgrasp.read.tables.numbers import is_number, parse, parse_small
-from pgrasp.read.tables.table import Table, as_text
+from pgrasp.read.tables.table import Table
 
 _JUST_TOTAL = re.compile(rf"\W*(?:{TOTAL})\W*(?:\(.*\)|\d\))?", re.IGNORECASE)
 _WITH_TOTAL = re.compile(rf"\b(?:{TOTAL})\b", re.IGNORECASE)

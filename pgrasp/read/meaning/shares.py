@@ -15,9 +15,10 @@ from pgrasp.model.wording import counted
 from pgrasp.read.formats import open_layer
 from pgrasp.read.meaning import columns, rows
 from pgrasp.read.options import Input, Options
+from pgrasp.read.tables.cells import Cell
 from pgrasp.read.tables.names import DASHES, MISSING, NOT_KNOWN, REMARKS, TOTAL, key
 from pgrasp.read.tables.numbers import parse_small, percent, small_numbers
-from pgrasp.read.tables.table import Cell, Table
+from pgrasp.read.tables.table import Table
 
 _OF_ALL_PRODUCTS = re.compile(f"{TOTAL}|allproducts|mean|average|durchschnitt|mittelwert")
 # How far from 1 a sum may be: what rounding to the digits shown explains, within these limits.

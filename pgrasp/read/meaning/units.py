@@ -8,7 +8,7 @@ import numpy as np
 from pgrasp.geometry.matrix import Matrix
 from pgrasp.model.arrays import Floats
 from pgrasp.model.distances import Distances
-from pgrasp.model.errors import PgraspError
+from pgrasp.model.errors import PgraspError, some
 from pgrasp.read.meaning import burdens, columns, features, places, weights
 from pgrasp.read.meaning.areas import Areas
 from pgrasp.read.meaning.axes import nowhere
@@ -17,6 +17,7 @@ from pgrasp.read.meaning.own_columns import own_columns
 from pgrasp.read.meaning.quality import classify
 from pgrasp.read.options import Input, Options
 from pgrasp.read.refusals import Refusals, all_at_once
+from pgrasp.read.tables.table import NO_ROW
 
 
 def read_units(given: Input, options: Options, products: Sequence[str] = ()) -> dict[str, Any]:
@@ -151,6 +152,10 @@ class _Fields:
             return {"quality": np.zeros(len(self._parts.ids), np.int64), "quality_classes": ("1",)}
         table = (having or self._tables)[0]
         column = self._areas.used["quality"] = columns.require(table, "quality", chosen)
+        if absent := [
+            self._parts.ids[area] for area in self._parts.area[table.row_numbers == NO_ROW]
+        ]:
+            raise table.source.error(f"has no row, and so no quality, for the id {some(absent)}")
         quality, classes = classify(
             table.texts(column), lambda at, why: table.error(at, column, why)
         )

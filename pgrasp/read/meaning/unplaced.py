@@ -9,7 +9,7 @@ from pgrasp.model.errors import some
 from pgrasp.model.wording import counted
 from pgrasp.read.layers.layer import Layer
 from pgrasp.read.refusals import Refusals
-from pgrasp.read.tables.table import as_text
+from pgrasp.read.tables.cells import as_text
 
 _MOST_LISTED = 30
 

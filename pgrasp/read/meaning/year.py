@@ -19,9 +19,10 @@ from pgrasp.read.meaning.previous import previous_of
 from pgrasp.read.meaning.rules import ROLES, rules_of
 from pgrasp.read.options import Input, Options
 from pgrasp.read.source import Source
+from pgrasp.read.tables.cells import as_column
 from pgrasp.read.tables.header import count_known
 from pgrasp.read.tables.names import known_names
-from pgrasp.read.tables.table import NoRows, Table, as_column, table_of
+from pgrasp.read.tables.table import NoRows, Table, table_of
 
 
 def with_rules_and_previous(

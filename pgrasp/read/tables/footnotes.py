@@ -3,10 +3,10 @@
 import re
 from itertools import chain
 
+from pgrasp.read.tables.cells import Cell, as_text
 from pgrasp.read.tables.header import Row
 from pgrasp.read.tables.names import ERRORS, MISSING, TOTAL
 from pgrasp.read.tables.numbers import is_number
-from pgrasp.read.tables.table import Cell, as_text
 
 _MARKED = re.compile(
     r"[*©†#¹²³]|\(?\d\d?\)\s|[-_=]{4}|(?:data ?)?(?:sources?|(?:foot)?notes?"

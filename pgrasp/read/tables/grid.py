@@ -8,12 +8,13 @@ from pgrasp.model import limits
 from pgrasp.model.errors import PgraspError, some
 from pgrasp.model.wording import counted
 from pgrasp.read.source import Source
+from pgrasp.read.tables.cells import as_text
 from pgrasp.read.tables.footnotes import count_footnotes
 from pgrasp.read.tables.header import MOST_TITLE_ROWS, Row, count_known, find_header
 from pgrasp.read.tables.merges import fill_merged
 from pgrasp.read.tables.names import DASHES
 from pgrasp.read.tables.sheets import Block
-from pgrasp.read.tables.table import NoRows, Table, as_text
+from pgrasp.read.tables.table import NoRows, Table
 
 
 def make_table(

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from pgrasp.read.tables.cells import Cell, as_text
 from pgrasp.read.tables.names import MISSING, TOTAL, key
 from pgrasp.read.tables.numbers import is_number
-from pgrasp.read.tables.table import Cell, as_text
 
 Row = tuple[int, list[Cell]]  # with its number in the file, and without empty cells at its end
 MOST_TITLE_ROWS = 30

@@ -10,7 +10,8 @@ import numpy as np
 
 from pgrasp.model import limits
 from pgrasp.model.arrays import Array, Floats
-from pgrasp.read.tables.table import EVIDENCE_ROWS, FAULTS, Cell, Table, all_text, fault_in
+from pgrasp.read.tables.cells import FAULTS, Cell, all_text, fault_in
+from pgrasp.read.tables.table import EVIDENCE_ROWS, Table
 
 _SPACES = " \u00a0\u202f\u2009'’"
 _OTHER_MARK = {".": ",", ",": "."}

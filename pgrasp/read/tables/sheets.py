@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import BinaryIO, NamedTuple
 
-from pgrasp.read.tables.table import Cell, as_cell, as_text
+from pgrasp.read.tables.cells import Cell, as_cell, as_text
 
 PADDED = re.compile(r"0{2,20}")  # a number format that shows leading zeros
 

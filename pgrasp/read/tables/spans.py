@@ -2,8 +2,8 @@
 
 from pgrasp.model import limits
 from pgrasp.read.source import Source
+from pgrasp.read.tables.cells import Cell
 from pgrasp.read.tables.sheets import Block, Sheet
-from pgrasp.read.tables.table import Cell
 
 
 class Budget:

@@ -8,10 +8,11 @@ import numpy as np
 from pgrasp.model.errors import some
 from pgrasp.model.wording import counted
 from pgrasp.read.source import Source
+from pgrasp.read.tables.cells import Cell
 from pgrasp.read.tables.grid import make_table
 from pgrasp.read.tables.header import MOST_TITLE_ROWS, count_known
 from pgrasp.read.tables.sheets import Padded, Sheet
-from pgrasp.read.tables.table import Cell, Table
+from pgrasp.read.tables.table import Table
 
 # Modules of this package, each with a function `read`.
 WORKBOOKS = ("xlsx", "xls", "ods", "html", "xml2003")

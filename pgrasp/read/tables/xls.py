@@ -8,8 +8,8 @@ import xlrd
 
 from pgrasp.model import limits
 from pgrasp.read.source import Source
+from pgrasp.read.tables.cells import Cell, as_cell
 from pgrasp.read.tables.sheets import PADDED, Block, Sheet, as_shown
-from pgrasp.read.tables.table import Cell, as_cell
 
 
 def read(source: Source) -> list[Sheet]:

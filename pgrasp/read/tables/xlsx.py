@@ -14,9 +14,9 @@ from defusedxml.ElementTree import fromstring
 from pgrasp.model import limits
 from pgrasp.read.source import Source
 from pgrasp.read.tables import archive
+from pgrasp.read.tables.cells import UNCALCULATED
 from pgrasp.read.tables.names import ERRORS
 from pgrasp.read.tables.sheets import PADDED, Sheet, as_shown, by_calamine
-from pgrasp.read.tables.table import UNCALCULATED
 
 _ADDRESS = rb"""\br=["']([A-Za-z]{1,9})(\d{1,12})["']"""
 _FILLED_CELL = re.compile(rb"[<:]c\s[^<>]*?" + _ADDRESS + rb"[^<>]*(?<!/)>")

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 
 from pgrasp.read.source import Source
 from pgrasp.read.tables import xml
+from pgrasp.read.tables.cells import UNCALCULATED, Cell, as_cell
 from pgrasp.read.tables.sheets import PADDED, Sheet, as_shown
 from pgrasp.read.tables.spans import Budget, SheetBuilder
-from pgrasp.read.tables.table import UNCALCULATED, Cell, as_cell
 
 
 def read(source: Source) -> list[Sheet]:
