@@ -1,5 +1,7 @@
 """Each area's cheapest way to give its products to companies."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pgrasp.model.arrays import Array, Floats, Ints
@@ -8,31 +10,44 @@ from pgrasp.model.arrays import Array, Floats, Ints
 _MOST_PRODUCTS = 7
 
 
-def cheapest_patterns(
-    price: Floats, holding: Floats, splitting: float
-) -> tuple[Ints, Floats, Floats]:
-    """The patterns [area, product], what they cost, and a cost that no pattern falls below.
+class Cheapest(NamedTuple):
+    patterns: Ints  # [area, product]
+    cost: Floats  # [area]
+    floor: Floats  # no pattern costs less
 
-    A pattern pays `price[area, product, company]` for each product, `holding[area, company]` once
-    for each of its companies, and `splitting` if it has several. The last two are not negative.
+
+def cheapest_patterns(price: Floats, holding: Floats | None, splitting: float) -> Cheapest:
+    """A pattern pays `price[area, product, company]` for each product, `holding[area, company]`
+    once for each of its companies, and `splitting` if it has several. Those two are not negative.
     """
-    n_products = price.shape[1]
-    unsplit, unsplit_cost = _to_one_company(price, holding, np.ones(n_products, bool))
-    if n_products <= _MOST_PRODUCTS:
-        patterns, cost = _best_partition(price, holding)
-        floor = cost
-    else:
-        spread = price + holding[:, None] / n_products
-        patterns, floor = spread.argmin(axis=2), spread.min(axis=2).sum(axis=1)
-        holds = (patterns[:, :, None] == np.arange(holding.shape[1])).any(axis=1)
-        cost = np.take_along_axis(price, patterns[:, :, None], 2).sum(axis=(1, 2))
-        cost += (holding * holds).sum(axis=1)
+    patterns = price.argmin(axis=2)
+    cost = np.take_along_axis(price, patterns[:, :, None], 2).sum(axis=(1, 2))
+    floor = cost.copy()
+    if holding is not None:
+        held = np.flatnonzero(np.take_along_axis(holding, patterns, 1).any(axis=1))
+        patterns[held], cost[held], floor[held] = _with_holding(price[held], holding[held])
+    if not splitting:
+        return Cheapest(patterns, cost, floor)
+    everything = np.ones(price.shape[1], bool)
+    unsplit, unsplit_cost = _to_one_company(price, 0.0 if holding is None else holding, everything)
     stays_whole = unsplit_cost <= cost + splitting
-    return (
+    return Cheapest(
         np.where(stays_whole[:, None], unsplit, patterns),
         np.minimum(unsplit_cost, cost + splitting),
         np.minimum(unsplit_cost, floor + splitting),
     )
+
+
+def _with_holding(price: Floats, holding: Floats) -> Cheapest:
+    n_products = price.shape[1]
+    if n_products <= _MOST_PRODUCTS:
+        patterns, cost = _best_partition(price, holding)
+        return Cheapest(patterns, cost, cost)
+    spread = price + holding[:, None] / n_products
+    patterns = spread.argmin(axis=2)
+    holds = (patterns[:, :, None] == np.arange(holding.shape[1])).any(axis=1)
+    cost = np.take_along_axis(price, patterns[:, :, None], 2).sum(axis=(1, 2))
+    return Cheapest(patterns, cost + (holding * holds).sum(axis=1), spread.min(axis=2).sum(axis=1))
 
 
 def _best_partition(price: Floats, holding: Floats) -> tuple[Ints, Floats]:
@@ -56,7 +71,7 @@ def _best_partition(price: Floats, holding: Floats) -> tuple[Ints, Floats]:
     return best[sets[-1]]
 
 
-def _to_one_company(price: Floats, holding: Floats, products: Array) -> tuple[Ints, Floats]:
+def _to_one_company(price: Floats, holding: Floats | float, products: Array) -> tuple[Ints, Floats]:
     """The patterns have 0 for the other products."""
-    cost = price[:, products].sum(axis=1) + holding
+    cost = (price if products.all() else price[:, products]).sum(axis=1) + holding
     return cost.argmin(axis=1)[:, None] * products, cost.min(axis=1)

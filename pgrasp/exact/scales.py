@@ -1,0 +1,15 @@
+"""The size of an area, as each company sees it."""
+
+import numpy as np
+
+from pgrasp.model.arrays import Floats
+
+
+def typical_weights(weights: Floats, high: Floats) -> Floats:
+    """[company, product] the mean weight of the areas that fit below `high`. It is never 0."""
+    typical = np.empty(high.shape)
+    for product, column in enumerate(np.sort(weights, axis=0).T):
+        positive = column[column > 0] if column.any() else np.ones(1)
+        count = np.maximum(np.searchsorted(positive, high[:, product], side="right"), 1)
+        typical[:, product] = positive.cumsum()[count - 1] / count
+    return typical

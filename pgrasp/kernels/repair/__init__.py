@@ -1,0 +1,1 @@
+"""The local search that repairs last year's plan with few changes."""
