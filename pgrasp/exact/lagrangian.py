@@ -100,7 +100,7 @@ class Lagrangian:
     def activity(self, areas: Ints, patterns: Ints) -> Floats:
         """[row] what the patterns add up to."""
         _, row, amount = self._entries(areas, patterns)
-        return np.bincount(row, amount, len(self.low))
+        return np.asarray(np.bincount(row, amount, len(self.low)), float)
 
     def rows(self, areas: Ints, patterns: Ints) -> sparse.csr_array:
         """[pattern, row] what each pattern adds to each row."""

@@ -67,7 +67,7 @@ def make_repair(
     one, other = np.hstack([edges, edges[::-1]])
     for company, its in enumerate(holds.T):
         near[:, company] = np.bincount(one[its[other]], minlength=n_areas)
-    is_suspect = (near * holds).any(axis=1)
+    is_suspect = (near * holds).sum(axis=1) > 0
 
     counts = {
         "changes": ((previous != NEW) & (previous != start)).sum(),

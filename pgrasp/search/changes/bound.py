@@ -37,11 +37,11 @@ def priced(part: Part, standing: Standing, clock: Clock) -> Standing:
 
 
 def _base(part: Part, feasible: Ints) -> Ints:
-    """Last year's plan, with the feasible plan's company where last year's is out of the question."""
+    """Last year's plan, but the feasible plan where an area cannot stay with its company."""
     windows, previous = part.windows, part.previous
     is_there = (previous != NEW) & (previous < len(windows.low))
     base = np.where(is_there, previous, feasible)
-    areas, products = np.indices(base.shape, sparse=True)
+    areas, products = np.arange(len(base))[:, None], np.arange(base.shape[1])
     may_stay = windows.weights <= windows.high[base, products, 0]
     if windows.low.shape[2] > 1:
         may_stay &= windows.high[base, products, windows.quality[:, None] + 1] >= 1

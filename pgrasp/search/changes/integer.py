@@ -53,8 +53,7 @@ def solved_whole(part: Part, standing: Standing, clock: Clock) -> Standing:
     if (model := _model(part.windows, part.edges, part.previous, clock, coarse=True)) is None:
         return standing
     changes = part.changes(standing.plan)
-    costs = _costs(part.previous, len(part.windows.low))
-    model.program.rows(model.takes[costs][None], 1, -math.inf, changes - 1)
+    model.program.set(objective_bound=changes - 0.5)
     solution = model.program.solve(clock.budget(_NODES_FOR_A_PROOF))
     bound = changes if solution.infeasible else min(solution.bound, changes)
     standing = standing._replace(claimed=math.ceil(max(bound - _TOLERANCE, standing.claimed)))

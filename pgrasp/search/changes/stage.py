@@ -41,9 +41,11 @@ def fewest_changes(
         parts = parts_of(instance, NO_PAIRS if apart is None else apart)
         standings = [_at_first(part, so_far) for part in parts]
         record = _updated(record, parts, standings, clock)
+        on_progress(record)
         if apart is None:
             return record._replace(stop_reason="pair_limit")
-        for number, standings in _rounds(context, parts, standings, record, clock):
+        for number, found in _rounds(context, parts, standings, record.rounds, clock):
+            standings = found
             record = _updated(record, parts, standings, clock)._replace(rounds=number)
             changes = previous.changes(record.plan)
             bar.update(0, f"{changes:,}, and at least {record.least_changes:,} are needed")
@@ -80,10 +82,10 @@ def _at_first(part: Part, so_far: StageRecord) -> Standing:
 
 
 def _rounds(
-    context: Context, parts: list[Part], standings: list[Standing], first: StageRecord, clock: Clock
+    context: Context, parts: list[Part], standings: list[Standing], number: int, clock: Clock
 ) -> Iterator[tuple[int, list[Standing]]]:
     """Each round's number and what is known after it, until no part has anything left to try."""
-    pool, number, fruitless = context.pool, first.rounds, [0] * len(parts)
+    pool, fruitless = context.pool, [0] * len(parts)
     start_workers(pool, parts, int(context.parameters.seed), context.workers)
     while not (clock.must_stop() or pool.signalled):
         if not (tasks := next_tasks(parts, standings, fruitless)):
@@ -101,7 +103,7 @@ def _updated(
     record: StageRecord, parts: list[Part], standings: list[Standing], clock: Clock
 ) -> StageRecord:
     """With the parts' plans and bounds. Its own bound stands where that says more."""
-    plan = np.hstack([standing.plan for standing in standings]).astype(np.int32, order="C")
+    plan: Ints = np.ascontiguousarray(np.hstack([one.plan for one in standings]), np.int32)
     bounds = [
         (sum(standing.verified for standing in standings), True),
         (sum(standing.least for standing in standings), False),
