@@ -1,0 +1,119 @@
+"""Runs the pgrasp command of a source folder, and measures the whole process. Needs Linux."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pgrasp
+
+SOURCE = Path(pgrasp.__file__).parents[1]
+# Each rank starts under this small parent, which notes the rank's peak memory.
+_METER = """import os, sys
+log, *command = sys.argv[1:]
+_, status, usage = os.wait4(os.posix_spawn(command[0], command, os.environ), 0)
+with open(log, "a") as file:
+    file.write(f"{os.environ.get('PMI_RANK', 0)} {usage.ru_maxrss}\\n")
+sys.exit(os.waitstatus_to_exitcode(status))"""
+# -P keeps the working folder off Python's path, so that PYTHONPATH alone chooses the source.
+PGRASP = [sys.executable, "-P", "-m", "pgrasp"]
+
+
+class Measured(NamedTuple):
+    output: str
+    seconds: float
+    megabytes: list[float]  # each rank's peak
+
+    @property
+    def result(self) -> dict[str, Any]:
+        return json.loads(self.output)
+
+
+@dataclass(frozen=True)
+class Program:
+    """One way to start pgrasp. One rank means no launcher, and no MPI."""
+
+    source: Path = SOURCE
+    ranks: int = 1
+    environment: dict[str, str] = field(default_factory=dict)
+
+    def run(self, *arguments: object) -> Measured:
+        with tempfile.NamedTemporaryFile("r") as log:
+            meter = [sys.executable, "-ISc", _METER, log.name]
+            started = time.perf_counter()
+            ended = subprocess.run(
+                [*launcher(self.ranks), *meter, *PGRASP, *map(str, arguments)],
+                env=os.environ | {"PYTHONPATH": str(self.source)} | self.environment,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+            )
+            seconds = time.perf_counter() - started
+            peaks = sorted(tuple(map(int, line.split())) for line in log)
+        # The status 1 stands for a run without a feasible plan, but also for a crash.
+        if ended.returncode and not (ended.returncode == 1 and ended.stdout):
+            raise SystemExit(f"pgrasp {' '.join(map(str, arguments))}\n{ended.stderr}")
+        return Measured(ended.stdout, seconds, [kilobytes / 1024 for _, kilobytes in peaks])
+
+    def solve(self, *arguments: object, output: Path) -> Measured:
+        return self.run("solve", *arguments, "--json", "--output", output, "--overwrite")
+
+    def compile(self, scratch: Path, *arguments: object) -> None:
+        """Fills the cache of kernels, so that no measured run has to."""
+        self.solve(*arguments, output=scratch / "first.h5")
+
+
+def launcher(ranks: int) -> list[str]:
+    if ranks == 1:
+        return []
+    beside_python = Path(sys.executable).with_name("mpirun")
+    return [str(beside_python) if beside_python.exists() else "mpirun", "-n", str(ranks)]
+
+
+def generated(folder: Path, areas: int, companies: int, layout: str = "points") -> list[object]:
+    """Writes an instance, and returns the arguments that name it."""
+    folder /= f"{layout}-{areas}-{companies}"
+    if not folder.exists():
+        size = "--areas", areas, "--companies", companies
+        Program().run("generate", folder, "--layout", layout, *size)
+    return [folder / f"n{areas}.gpkg", "--shares", folder / f"n{areas}-m{companies}.csv"]
+
+
+def parser_of(description: str | None) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+
+
+def add_baseline(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--baseline", type=_source_folder, metavar="SOURCE", help="a clone of another release"
+    )
+
+
+def _source_folder(name: str) -> Path:
+    """Without this check, Python would fall back to the installed package."""
+    if not Path(name, "pgrasp", "__main__.py").is_file():
+        raise argparse.ArgumentTypeError(f"{name} holds no package pgrasp")
+    return Path(name).resolve()
+
+
+def run_parts(
+    parser: argparse.ArgumentParser, parts: Sequence[Callable[[argparse.Namespace, Path], None]]
+) -> None:
+    """Runs the parts that the command line names, each with the options and a scratch folder."""
+    by_name = {part.__name__.replace("_", "-"): part for part in parts}
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(by_name)} (default: all)")
+    options = parser.parse_intermixed_args()
+    if unknown := set(options.parts) - set(by_name):
+        parser.error(f"there is no part {', '.join(sorted(unknown))}")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in options.parts or by_name:
+            by_name[name](options, Path(scratch))
