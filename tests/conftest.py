@@ -11,6 +11,7 @@ import pgrasp
 from pgrasp.cli.main import run
 from pgrasp.parallel.communicator import Communicator
 from pgrasp.parallel.pool import RankPool
+from pgrasp.search.toys import GROUPS
 from pgrasp.search.warm_up import warm_up
 
 settings.register_profile(
@@ -34,7 +35,7 @@ class Finished(NamedTuple):
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
-    warm_up(RankPool(Communicator()), "tabu")
+    warm_up(RankPool(Communicator()), *GROUPS)
 
 
 @pytest.fixture(autouse=True)

@@ -23,6 +23,7 @@ from pgrasp.system import host
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+KERNEL_NAMES: set[str] = set()
 
 
 class _SharedLocator(caching.UserProvidedCacheLocator):
@@ -60,6 +61,7 @@ class _ForgivingCache(caching.FunctionCache):
 
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls, and caches it on disk."""
+    KERNEL_NAMES.add(function.__qualname__)
     compiled = numba.njit(no_cfunc_wrapper=True, nogil=True, **_OPTIONS)(function)
     if (folder := cache_folder()) and not numba.config.DISABLE_JIT:
         users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 from pgrasp.model import limits
 from pgrasp.model.errors import PgraspError
 
 # The name of a built-in method, "MODULE:FUNCTION", or the function itself.
 Choice = str | Callable[..., Any]
-Kernels = Literal["tabu", "paper", "anneal"]
 
 PAPER_ITERATIONS = 2_000
 # The values that the paper tries.
@@ -38,7 +37,7 @@ class LocalSearch:
 
     name: str
     label: str
-    kernels: Kernels = "paper"
+    kernels: tuple[str, ...] = ("descents",)  # the groups in search/toys.py that it calls
     descents: tuple[str, ...] = ()  # the neighbourhoods, in their order
     # Otherwise each iteration starts afresh, and the run uses its whole budget.
     climbs_to_a_proof: bool = False
@@ -65,7 +64,7 @@ LOCAL_SEARCHES = {
         LocalSearch(
             name="tabu",
             label="tabu search",
-            kernels="tabu",
+            kernels=("climb", "rebuilding"),
             climbs_to_a_proof=True,
             needs_all_pairs=False,
             honours_rules=True,

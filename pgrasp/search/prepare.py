@@ -5,6 +5,7 @@ from functools import partial
 from pgrasp.checker.cliques import count_teams
 from pgrasp.model.bound import Bound
 from pgrasp.model.distances import Distances
+from pgrasp.model.errors import StoppedError
 from pgrasp.model.instance import Instance
 from pgrasp.search import neighbours
 from pgrasp.search.climb.drivers import Reserve
@@ -28,7 +29,7 @@ _SECONDS_FOR_WIDENING_A_CELL = 1e-4
 def prepare(context: Context, instance: Instance, known: Bound) -> tuple[Bound, Neighbours] | None:
     """None if a signal came first."""
     pool, (_, search) = context.pool, context.parameters.methods()
-    kernels = kernels_for(context.parameters, instance.previous is not None)
+    kernels = kernels_for(context.parameters, instance)
     teams = max(count_teams(instance), 1)
     task = partial(_survey, instance.distances, teams, known, search.needs_all_pairs)
     survey = partial(unless_stopped, task, stop_requested)
@@ -39,7 +40,10 @@ def prepare(context: Context, instance: Instance, known: Bound) -> tuple[Bound, 
             found = survey()
     if found is None:
         return None
-    warm_up(pool, *kernels)
+    try:
+        warm_up(pool, *kernels)
+    except StoppedError:
+        return None
     bound, close = found
     return named_clique(instance, bound) if bound.proof == "clique" else bound, close
 

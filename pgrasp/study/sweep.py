@@ -103,7 +103,9 @@ def plan_sweep(
 def run_sweep(comm: Communicator, planned: Sweep, log: Progress) -> list[SweepRow]:
     """The rows of the runs that there are. A signal leaves some out or unfinished."""
     pool = RankPool(comm)
-    kernels = kernels_for(planned.parameters, planned.instance.previous is not None)
+    kernels = kernels_for(
+        planned.parameters, planned.instance.with_tolerances(*planned.settings[0][:3])
+    )
     pool.run(lambda: warm_up(pool, *kernels))
     answers = comm.gather(_run_my_share(comm, planned, log))
 

@@ -171,6 +171,6 @@ def test_32_ranks_from_a_read_only_install_with_a_cold_cache(tmp_path):
     ended = run([*read_only, *launcher("mpich", 32), PGRASP, "solve", "--json"], **cold)
     assert json.loads(ended.stdout)["status"] == "optimal"
     assert ended.stderr.count("Compiling the kernels") == 1
-    again = run([*read_only, PGRASP, "solve", "--local-search", "ls3", "--iterations", "5"], **cold)
-    assert "5 iterations on 1 rank" in again.stdout
+    again = run([*read_only, PGRASP, "solve"], **cold)
+    assert "1 iteration on 1 rank" in again.stdout
     assert "Compiling" not in again.stderr

@@ -11,7 +11,8 @@ from pgrasp.kernels.paper.greedy import make_greedy
 from pgrasp.kernels.plan import empty_plan, load_plan
 from pgrasp.kernels.problem import make_problem
 from pgrasp.kernels.tabu.chains import CHAIN
-from pgrasp.kernels.tabu.climb import aim, climb
+from pgrasp.kernels.tabu.climb import aim
+from pgrasp.kernels.tabu.climb import climb_with_sifting as climb
 from pgrasp.kernels.tabu.rebuild import adopt, rebuild
 from pgrasp.kernels.tabu.state import make_tabu
 from pgrasp.search.neighbours import all_neighbours

@@ -20,9 +20,24 @@ from pgrasp.kernels.tabu.tuning import (
 @kernel
 def climb(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, until_work: int) -> bool:
     """Returns True once the ceiling or the end of the neighbour lists is reached."""
+    return _climb(problem, graph, plan, tabu, until_work, False)
+
+
+@kernel
+def climb_with_sifting(
+    problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, until_work: int
+) -> bool:
+    """A kernel of its own, since sifting takes long to compile and only narrow windows need it."""
+    return _climb(problem, graph, plan, tabu, until_work, True)
+
+
+@merged
+def _climb(
+    problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, until_work: int, may_sift: bool
+) -> bool:
     counters = tabu.counters
     while counters["work"] < until_work:
-        if not step(problem, graph, plan, tabu):
+        if not step(problem, graph, plan, tabu, may_sift):
             closest = next_shared_edge(graph, plan.owner, counters["active"])
             dispersion = edge_length(graph, closest)
             counters["best_infeasibility"] = 0

@@ -21,7 +21,7 @@ _NOISE = 1e-9
 
 
 @merged
-def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> bool:
+def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu, may_sift: bool) -> bool:
     """Returns False if nothing is violated."""
     counters, conflicts, balance = tabu.counters, tabu.conflicts, tabu.balance
     counters["delta"] = np.inf
@@ -36,7 +36,7 @@ def step(problem: Problem, graph: Graph, plan: Plan, tabu: Tabu) -> bool:
         uphill_percent = tuning.UPHILL_PERCENT_FOR_EDGES
         if counters["delta"] > -_NOISE:
             raise_edge(graph, conflicts, plan.owner, area, other)
-    elif counters["sifting"]:
+    elif may_sift and counters["sifting"]:
         company = row_at(plan.load, row)[0] if row != NOBODY else below(tabu.rng, len(plan.load))
         sift(problem, graph, plan, tabu, company)
     elif row != NOBODY:

@@ -10,7 +10,7 @@ from pgrasp.kernels.paper.greedy import make_greedy
 from pgrasp.kernels.plan import NOBODY, Plan, empty_plan, load_plan, measure
 from pgrasp.kernels.problem import HOUSEHOLDS, Problem
 from pgrasp.kernels.rng import reseed
-from pgrasp.kernels.tabu.climb import aim, climb
+from pgrasp.kernels.tabu.climb import aim, climb, climb_with_sifting
 from pgrasp.kernels.tabu.rebuild import adopt, rebuild
 from pgrasp.kernels.tabu.state import make_tabu
 from pgrasp.kernels.tabu.tuning import FIRST_STRIDE
@@ -48,13 +48,14 @@ class TabuMethod:
         self._plan, self._scratch = empty_plan(problem), empty_plan(problem)
         self._greedy = make_greedy(problem, graph, *parameters.greediness())
         self._tabu = make_tabu(problem, graph, self._greedy.rng)
-        self._state = problem, graph, self._plan, self._tabu
+        self.state = problem, graph, self._plan, self._tabu
         self._seed = int(parameters.seed)
         self._construction = parameters.methods()[0].name
         self._best = Incumbent()
         self._suggestion: Ints | None = None
         self._done = self._fruitless = 0
-        self._sifts = False
+        self._may_sift, self._sifts = has_narrow_windows(problem), False
+        self._climb = climb_with_sifting if self._may_sift else climb
         self._infeasibility = np.inf  # when the last iteration began
 
     def failures(self) -> Ints:
@@ -72,19 +73,16 @@ class TabuMethod:
         """Climbs on. The next iteration takes over whatever that finds."""
         counters = self._tabu.counters
         while self._done and not clock.must_stop():
-            if climb(*self._state, counters["work"] + _WORK_WHILE_WAITING):
+            if self._climb(*self.state, counters["work"] + _WORK_WHILE_WAITING):
                 break
             yield True
 
-    def load_climb(self) -> None:
-        """Has the largest kernel compiled or loaded, without a step."""
-        climb(*self._state, 0)
-
-    def load_other_kernels(self) -> None:
+    def call_small_kernels(self) -> None:
+        """All but the climb itself, so that they are compiled."""
         self._start_from(Incumbent(), 0)
         self._consider(self._plan, 0)
         self._aim(1.0)
-        rebuild(*self._state, self._greedy, 1)
+        rebuild(*self.state, self._greedy, 1)
         load_plan(self._problem, self._scratch, self._plan.owner)
 
     def _iterate(
@@ -107,7 +105,7 @@ class TabuMethod:
         until = counters["work"] + self._work()
         while counters["work"] < until:
             if (
-                climb(*self._state, min(until, counters["work"] + _WORK_A_CALL))
+                self._climb(*self.state, min(until, counters["work"] + _WORK_A_CALL))
                 or clock.must_stop()
             ):
                 break
@@ -128,7 +126,7 @@ class TabuMethod:
         """Once an iteration is fruitless, and narrow windows have taken most of the steps."""
         counters = self._tabu.counters
         is_due = self._fruitless > 0 and 2 * counters["balance_steps"] > counters["steps"]
-        if self._sifts or not (is_due and _has_narrow_windows(self._problem)):
+        if self._sifts or not (is_due and self._may_sift):
             return False
         self._sifts, counters["stride"] = True, FIRST_STRIDE
         return True
@@ -152,11 +150,11 @@ class TabuMethod:
         if behind:
             self._best = incumbent
         if behind and incumbent.owner is not None and (suggestion is None or self._done == 0):
-            adopt(*self._state, incumbent.owner)
+            adopt(*self.state, incumbent.owner)
         elif suggestion is not None or self._done == 0:
-            adopt(*self._state, self._completed(suggestion, iteration))
+            adopt(*self.state, self._completed(suggestion, iteration))
         else:
-            rebuild(*self._state, self._greedy, _FEWEST_REBUILT * _rebuild_scale(self._fruitless))
+            rebuild(*self.state, self._greedy, _FEWEST_REBUILT * _rebuild_scale(self._fruitless))
 
     def _move_heavy_areas(self, iteration: int) -> Ints:
         """Where balancing has stalled. Returns the areas moved, which stay for this iteration."""
@@ -168,7 +166,7 @@ class TabuMethod:
         moved = with_heavy_areas_moved(self._problem, owner, generator(self._seed, iteration))
         areas = np.flatnonzero((moved != owner).any(axis=1))
         if len(areas):
-            adopt(*self._state, moved)
+            adopt(*self.state, moved)
             self._tabu.frozen_until[areas] = np.iinfo(np.int64).max
         return areas
 
@@ -214,6 +212,6 @@ def _rebuild_scale(fruitless: int) -> int:
     return scale
 
 
-def _has_narrow_windows(problem: Problem) -> bool:
+def has_narrow_windows(problem: Problem) -> bool:
     widths = (problem.high - problem.low)[:, :, HOUSEHOLDS] / problem.weights.mean(axis=0)
     return len(widths) > 1 and bool(np.median(widths) < _NARROW_WINDOW)

@@ -17,7 +17,7 @@ from pgrasp.search.clock import Clock
 from pgrasp.search.context import Context
 from pgrasp.search.feasibility import balance
 from pgrasp.search.relax.splits import fewer_splits
-from pgrasp.search.warm_up import warm_up
+from pgrasp.search.warm_up import ANY_TABU_SEARCH, warm_up
 
 _ITERATIONS = 3
 _MOST_SECONDS = 10.0
@@ -26,7 +26,7 @@ _RELAX = "--relax widens only the limits that must give."
 
 
 def remedy(context: Context, instance: Instance) -> str:
-    warm_up(RankPool(Communicator()), "tabu")
+    warm_up(RankPool(Communicator()), *ANY_TABU_SEARCH)
     with context.log.bar("Looking for limits that allow a plan"):
         options = sufficient_options(instance, context.clock.portion(1, _MOST_SECONDS))
     return f"Together these options suffice: {options}. Or {_RELAX}" if options else _RELAX

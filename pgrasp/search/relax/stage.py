@@ -16,7 +16,7 @@ from pgrasp.search.feasibility import balance, is_feasible
 from pgrasp.search.relax.amounts import least_violating
 from pgrasp.search.relax.splits import fewer_splits, fewest_splits
 from pgrasp.search.relax.ties import best_of_equals
-from pgrasp.search.warm_up import warm_up
+from pgrasp.search.warm_up import ANY_TABU_SEARCH, warm_up
 
 _ITERATIONS = 4
 _ITERATIONS_WITHIN_THE_LIMITS = 100
@@ -30,7 +30,7 @@ def widen(
 
     `closest` is the least infeasible plan that the search has found, if it has run.
     """
-    warm_up(context.pool, "tabu")
+    warm_up(context.pool, *ANY_TABU_SEARCH)
     with context.clock.running(), context.log.bar("Widening limits"):
         clock = context.clock.portion(_SHARE_OF_THE_TIME)
         if context.parameters.iterations and not is_refuted:  # a few iterations say too little
