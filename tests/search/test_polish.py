@@ -59,8 +59,8 @@ def test_it_evens_out_every_kind_of_map(kind):
 
 @pytest.mark.parametrize("tiles", [1, 3])
 def test_it_never_lowers_the_dispersion_or_breaks_a_constraint(monkeypatch, tiles):
-    monkeypatch.setattr(tuning, "tiles", lambda areas, ranks: min(tiles, areas))
-    monkeypatch.setattr(tuning, "tries", lambda areas: 20_000)
+    monkeypatch.setattr(tuning, "tiles", lambda areas: min(tiles, areas))
+    monkeypatch.setattr(tuning, "tries", lambda *_: 20_000)
     moved = 0
     for seed in range(90):
         instance = (
@@ -90,15 +90,16 @@ def test_a_lower_dispersion_buys_evenness():
 def test_a_polish_that_a_signal_cut_short_resumes_to_the_same_plan(monkeypatch, tiles):
     monkeypatch.setattr(tuning, "tiles", lambda *_: tiles)
     instance = random_instance(0, 200)
-    unbroken, one_round = pgrasp.solve(instance), Annealing.round
+    unbroken, one_round = pgrasp.solve(instance), Annealing.run
 
-    def signalled_round(self, number, *settings):
-        one_round(self, number, *settings)
-        if number == 20:
+    def signalled_round(self, round):
+        is_done = one_round(self, round)
+        if round.number == 15:
             signal.raise_signal(signal.SIGUSR1)
+        return is_done
 
     with monkeypatch.context() as patch:
-        patch.setattr(Annealing, "round", signalled_round)
+        patch.setattr(Annealing, "run", signalled_round)
         first = pgrasp.solve(instance, output="run.h5")
     assert (first.stop_reason, first.feasible) == ("signal", True)
     assert not np.array_equal(first.plan, unbroken.plan)

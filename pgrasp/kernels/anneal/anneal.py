@@ -1,133 +1,121 @@
 """The annealing: draw a trade, and make it if it costs less than the temperature allows."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from pgrasp.kernels.anneal.chains import TOO_LONG, Pair, direct, grow, is_member
-from pgrasp.kernels.anneal.costs import (
-    cost_of_counts,
-    cost_of_loads,
-    curve_of_patches,
-    slope_of_patches,
-)
-from pgrasp.kernels.anneal.state import MOST_MEMBERS, Patches, Prices, Tile, Trade
-from pgrasp.kernels.graph import Graph
+from pgrasp.kernels.anneal import costs
+from pgrasp.kernels.anneal.companies import put
+from pgrasp.kernels.anneal.patches import cost_of_patches, move_in_patches
+from pgrasp.kernels.anneal.state import TOUCHING, Areas, Pair, Patches, Prices, Tile, Trade
+from pgrasp.kernels.anneal.trades import NO_TRADE, direct, draw_partner, gather, next_cell
 from pgrasp.kernels.jit import kernel, merged, wide
-from pgrasp.kernels.plan import ALL_PRODUCTS, NOBODY
-from pgrasp.kernels.problem import Problem
+from pgrasp.kernels.plan import NOBODY
 from pgrasp.kernels.rng import below, uniform
 
-# In percent of the tries.
-_SWAPS = 75
-_FAR_SWAPS = 10
-_SINGLE_PRODUCT = 25
-_CHAINS_WHERE_AREAS_MAY_TOUCH = 20
-_LONG_CHAINS = 25
+# So many tries in a row are of one kind, which lets the processor predict their branches.
+_RUN = 16
 # Long chains take most of the time and are seldom made, but a crowded spot has no others.
 _SHORT_CHAIN, _LONG_CHAIN = 3, 12
 # The patches seldom gain more than this, so a trade that loses it elsewhere is dropped early.
 _MOST_GAIN = 40.0
-_SMALL_PATCHES = 6
+
+
+class Mix(NamedTuple):
+    """How often each kind of trade is tried, from 0 to 1."""
+
+    swaps: float  # the others are shifts
+    far_swaps: float
+    single_products: float
+    chains: float  # the others move lone areas, which only those that may touch can do
+    long_chains: float
+    urgent: float  # start at one of `Tile.urgent`
 
 
 @kernel
 def anneal(
-    problem: Problem,
-    graph: Graph,
+    areas: Areas,
     patches: Patches,
     prices: Prices,
     tile: Tile,
     trade: Trade,
+    mix: Mix,
     tries: int,
     temperature: float,
 ) -> None:
-    """Takes the areas in their order, which keeps their patches in the cache."""
-    counters = tile.counters
-    for _ in range(tries if counters["count"] else 0):
-        counters["cursor"] = (
-            counters["cursor"] + 1 if counters["cursor"] + 1 < counters["count"] else 0
-        )
-        source, target, count = _draw(
-            graph, patches, tile, trade, wide(tile.areas[counters["cursor"]])
-        )
-        if count == TOO_LONG:
+    """The cheap parts of a trade's cost come first, and may spare the others."""
+    rng, (n_companies, n_products, _) = tile.rng, tile.miss.shape
+    is_urgent = swaps = is_far = is_single = False
+    longest = 0
+    for number in range(tries if tile.counters["movable"] else 0):
+        if number % _RUN == 0:
+            is_urgent = tile.counters["urgent"] > 0 and uniform(rng) <= mix.urgent
+            swaps, is_far = uniform(rng) <= mix.swaps, uniform(rng) <= mix.far_swaps
+            is_single = uniform(rng) <= mix.single_products
+            longest = _LONG_CHAIN if uniform(rng) <= mix.long_chains else _SHORT_CHAIN
+            if areas.may_touch and uniform(rng) > mix.chains:
+                longest = 0
+
+        area, product = next_cell(tile, is_urgent)
+        partner, target = NOBODY, below(rng, n_companies)
+        if swaps:
+            partner = draw_partner(patches, tile, area, is_far)
+            if not tile.movable[partner]:
+                continue
+            target = wide(tile.owner[partner, product])
+        pair = np.uint32(tile.owner[area, product]), np.uint32(target)
+        if pair[0] == pair[1]:
             continue
-        pair = source, target
-        cost = cost_of_loads(problem, prices, tile, trade, pair, count)
-        if cost == np.inf:
+        first, count = gather(areas, tile, trade, pair, (area, partner), longest)
+        if count == NO_TRADE:
             continue
-        cost += temperature * math.log(uniform(tile.rng))
-        cost += cost_of_counts(graph, prices, tile, trade, pair, count)
-        if cost < _MOST_GAIN:
-            cost += slope_of_patches(patches, prices, tile, trade, pair, count)
+        scope = range(n_products)
+        if is_single and first == 1 and count <= 2:
+            scope = range(product, product + 1)
+        direct(tile, trade, pair, first, count, scope)
+
+        cost = 0.0
+        if len(areas.previous):
+            cost = costs.cost_of_changes(areas, prices, tile, trade, pair, count, scope)
+            if cost == np.inf:
+                continue
+        cost += temperature * math.log(uniform(rng))
+        cost += costs.cost_of_amounts(areas, prices, tile, trade, pair, count, scope)
+        if cost > _MOST_GAIN and longest:
+            continue
+        cost += costs.cost_of_splits(prices, tile, trade, pair, count, scope)
+        trade.more[TOUCHING] = 0
+        if not longest:
+            cost += costs.cost_of_touching(areas, prices, tile, trade, pair, count)
+        if cost > _MOST_GAIN:
+            continue
+        cost += cost_of_patches(areas, patches, tile, trade, pair, count, scope)
+        if cost > 0:
+            continue
+        cost += costs.cost_of_limits(areas, prices, tile, trade, pair, count, scope)
         if cost <= 0:
-            cost += curve_of_patches(patches, prices, trade, count)
-        if cost <= 0:
-            _make(patches, prices, tile, trade, pair, count)
-            continue
-        for member in range(count):
-            for product in range(tile.owner.shape[1]):
-                tile.owner[trade.members[member], product] = trade.former[member, product]
-
-
-@merged
-def _draw(
-    graph: Graph, patches: Patches, tile: Tile, trade: Trade, area: int
-) -> tuple[int, int, int]:
-    """The source, the target and the number of members: the area's chain, and its partner's."""
-    owner, rng, n_companies = tile.owner, tile.rng, len(tile.miss)
-    product = below(rng, owner.shape[1])
-    scope = product if below(rng, 100) < _SINGLE_PRODUCT else ALL_PRODUCTS
-    source, partner = wide(owner[area, product]), NOBODY
-    if below(rng, 100) < _SWAPS:
-        partner = _partner(patches, tile, area)
-        target = wide(owner[partner, product]) if tile.movable[partner] else source
-    else:
-        target = below(rng, n_companies)
-    alone = tile.counters["touching_is_priced"] and below(rng, 100) >= _CHAINS_WHERE_AREAS_MAY_TOUCH
-    longest = _LONG_CHAIN if below(rng, 100) < _LONG_CHAINS else _SHORT_CHAIN
-    count = 0 if target != source else TOO_LONG
-    for way in range(1, -2, -2):
-        first = area if way == 1 else partner
-        if 0 <= count < MOST_MEMBERS and first != NOBODY and not is_member(trade, count, first):
-            start, pair = count, (source, target)
-            trade.members[start] = first
-            count = start + 1 if alone else grow(graph, tile, trade, pair, start, longest)
-            direct(owner, trade, pair, range(start, count), way, scope)
-    return source, target, count
-
-
-@merged
-def _partner(patches: Patches, tile: Tile, area: int) -> int:
-    """Mostly an area from one of the smallest patches that the area is in."""
-    choices = min(patches.first[area + 1] - patches.first[area], _SMALL_PATCHES)
-    if choices == 0 or below(tile.rng, 100) < _FAR_SWAPS:
-        return wide(tile.areas[below(tile.rng, tile.counters["count"])])
-    patch = patches.patch[patches.first[area] + below(tile.rng, choices)]
-    start = patches.start[patch]
-    return wide(patches.area[start + below(tile.rng, patches.start[patch + 1] - start)])
+            _make(areas, patches, tile, trade, pair, count, scope)
 
 
 @merged
 def _make(
-    patches: Patches, prices: Prices, tile: Tile, trade: Trade, pair: Pair, count: int
+    areas: Areas, patches: Patches, tile: Tile, trade: Trade, pair: Pair, count: int, scope: range
 ) -> None:
-    """Brings the totals up to date. The plan itself has the trade already."""
-    source, target = np.uint32(pair[0]), np.uint32(pair[1])
-    tile.counters["accepted"] += 1
+    source, target = pair
     for kind in range(len(trade.more)):
         tile.spare[kind] -= trade.more[kind]
-    for product in range(trade.flow.shape[0]):
+    for product in scope:
         for row in range(trade.flow.shape[1]):
-            flow = trade.flow[product, row]
-            for company, step in ((source, -flow), (target, flow)):
-                tile.miss[company, product, row] += step
-                tile.fall[company, product, row] += step
-                tile.rise[company, product, row] -= step
-        for member in range(count):
-            area = trade.members[member]
-            size = np.float32(trade.sign[member, product]) * prices.size[area, product]
-            for slot in range(patches.first[area], patches.first[area + (size != 0)]):
-                tile.error[patches.patch[slot], product, source] -= size
-                tile.error[patches.patch[slot], product, target] += size
+            tile.flow[source, product, row] -= trade.flow[product, row]
+            tile.flow[target, product, row] += trade.flow[product, row]
+    for member in range(count):
+        area = trade.members[member]
+        for side in range(2):
+            put(tile.companies, area, pair[side], trade.stays[member, side])
+        for product in scope:
+            sign = trade.sign[member, product]
+            if sign:
+                tile.owner[area, product] = target if sign > 0 else source
+                size = sign * areas.size[area, product]
+                move_in_patches(patches, tile, pair, area, product, size)

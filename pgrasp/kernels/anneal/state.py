@@ -1,11 +1,14 @@
-"""What the annealing knows of the map, and what it keeps while it works on a tile."""
+"""What the annealing knows of the map, and what it keeps while it works on a tile.
+
+A company's load of a product has a row for each amount of `Areas.amounts`, and then one for each
+quality class. Indices are unsigned, which spares numba its test for negative ones.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pgrasp.kernels.plan import record
-from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.rng import new_state
 from pgrasp.model.arrays import Array, Floats, Ints
 
@@ -13,6 +16,23 @@ from pgrasp.model.arrays import Array, Floats, Ints
 MOST_MEMBERS = 20
 # A plan may only have so many of each. They index `Tile.spare` and `Prices.counts`.
 SPLITS, TOUCHING, CHANGES = range(3)
+COMPANY = np.uint16
+WORD = 64
+# An area's list of patches is filled up to a multiple of this, with the last patch, which is empty.
+BUNDLE = 8
+# (source, target)
+Pair = tuple[int, int]
+
+
+class Areas(NamedTuple):
+    amounts: Floats  # [area, product, row] its weight, and then its burdens
+    size: Array  # [area, product] its weight, in average areas
+    quality_row: Ints  # [area]
+    allowed: Array  # [area, product, company], or empty where there are no rules
+    previous: Ints  # [area, product], or empty
+    start: Ints  # an area is too close to those from `close[start[area]]` up to the next start
+    close: Ints
+    may_touch: bool  # those areas touch, and may share a company at a price
 
 
 class Patches(NamedTuple):
@@ -23,31 +43,36 @@ class Patches(NamedTuple):
     first: Ints  # an area is in those from `patch[first[area]]` up to `patch[first[area + 1]]`
     patch: Ints  # the smallest first
     weight: Array  # [patch] what a squared error costs there
+    total_weight: Array  # [area] of its patches
+    share: Array  # [product, company]
+    worth: Array  # [product, company] a factor of the cost of its errors
 
 
 class Prices(NamedTuple):
-    """What a plan costs. Weights are in average areas."""
-
     counts: Floats  # of a split, a touching pair and a change
     miss: Floats  # [company, product, row] of a load's squared distance from its target
-    size: Array  # [area, product] its weight
-    share: Array  # [product, company]
-    previous: Ints  # [area, product], or empty
+    last_change: float  # what the last spare change costs more; of k spare ones, each costs 1 / k
 
 
 class Tile(NamedTuple):
-    """A part of the map, with its part of every slack and of every error."""
+    """A part of the map, with its part of every slack and of every error.
+
+    Arrays over all areas or patches are filled in only where the tile reads them.
+    """
 
     counters: Any
-    owner: Ints  # [area, product] of the whole map
-    inside: Array  # [area] it lies in the tile
-    movable: Array  # [area] it does, and no other tile can bring it into conflict
-    areas: Ints  # the movable ones, in the first `counters["count"]` places
-    miss: Floats  # [company, product, row] load less target
-    fall: Floats  # by how much the load may still fall
+    owner: Ints  # [area, product]
+    companies: Array  # [area, word] a bit for each company that has a product there
+    movable: Array  # [area] it lies in the tile, and no other tile can bring it into conflict
+    areas: Ints  # the movable ones, in the first `counters["movable"]` places
+    urgent: Ints  # [place, 2] areas and products that get more tries than the others
+    pull: Array  # [product, company, patch] load less share, times weight and worth
+    marker: Ints  # [patch] one of its areas, or the number of areas before it is measured
+    miss: Floats  # [company, product, row] load less target, when the round began
+    flow: Floats  # by how much the load has changed since
+    fall: Floats  # by how much it may fall
     rise: Floats
     spare: Ints  # how many more splits, touching pairs and changes there may be
-    error: Array  # [patch, product, company] load less share
     rng: Array
 
 
@@ -55,37 +80,42 @@ class Trade(NamedTuple):
     """The move that is being tried: areas whose products change between two companies."""
 
     members: Ints
-    former: Ints  # [member, product] its company now
-    sign: Ints  # [member, product] 1 from the source to the target, −1 back, or 0
+    sign: Array  # [member, product] 1 from the source to the target, −1 back, or 0
+    stays: Array  # [member, 2] whether the source and the target have a product there afterwards
+    companies: Array  # [member, word] as in `Tile.companies`, for two lone areas
     flow: Floats  # [product, row] from the source to the target
     more: Ints  # splits, touching pairs and changes
-    through: Array  # [patch] scratch, 0 between trades
 
 
-def make_tile(problem: Problem, patches: Patches) -> Tile:
-    (n_areas, n_products), loads = problem.weights.shape, problem.low
+def make_tile(
+    areas: Areas, patches: Patches, length: int, loads: tuple[Floats, Floats, Floats], spare: Ints
+) -> Tile:
+    """For `length` areas. `loads` are the miss, the fall and the rise."""
+    (n_areas, n_products), (miss, fall, rise) = areas.size.shape, loads
     return Tile(
-        record(count=np.int64, cursor=np.int64, touching_is_priced=np.bool_, accepted=np.int64),
-        np.zeros((n_areas, n_products), np.int32),
-        np.zeros(n_areas, np.bool_),
-        np.zeros(n_areas, np.bool_),
-        np.zeros(n_areas, np.int32),
-        np.zeros_like(loads),
-        np.zeros_like(loads),
-        np.zeros_like(loads),
-        np.zeros(3, np.int64),
-        np.zeros((len(patches.weight), n_products, len(loads)), np.float32),
-        new_state(),
+        counters=record(movable=np.int64, urgent=np.int64, cursor=np.int64),
+        owner=np.empty((n_areas, n_products), COMPANY),
+        companies=np.empty((n_areas, -(-len(miss) // WORD)), np.uint64),
+        movable=np.zeros(n_areas, np.bool_),
+        areas=np.empty(length, np.uint32),
+        urgent=np.empty((length * n_products, 2), np.uint32),
+        pull=np.empty((n_products, len(miss), len(patches.weight)), np.float32),
+        marker=np.full(len(patches.weight), n_areas, np.uint32),
+        miss=miss,
+        flow=np.zeros_like(miss),
+        fall=fall,
+        rise=rise,
+        spare=spare.copy(),
+        rng=new_state(),
     )
 
 
-def make_trade(problem: Problem, patches: Patches) -> Trade:
-    _, n_products, n_rows = problem.low.shape
+def make_trade(tile: Tile) -> Trade:
     return Trade(
-        np.zeros(MOST_MEMBERS, np.int64),
-        np.zeros((MOST_MEMBERS, n_products), np.int32),
-        np.zeros((MOST_MEMBERS, n_products), np.int32),
-        np.zeros((n_products, n_rows)),
-        np.zeros(3, np.int64),
-        np.zeros(len(patches.weight), np.float32),
+        members=np.zeros(MOST_MEMBERS, np.uint32),
+        sign=np.zeros((MOST_MEMBERS, tile.owner.shape[1]), np.float32),
+        stays=np.zeros((MOST_MEMBERS, 2), np.bool_),
+        companies=np.zeros((2, tile.companies.shape[1]), np.uint64),
+        flow=np.zeros(tile.miss.shape[1:]),
+        more=np.zeros(3, np.int64),
     )

@@ -2,45 +2,78 @@
 
 import numpy as np
 
-from pgrasp.kernels.anneal.state import Patches, Prices, Tile, Trade
-from pgrasp.kernels.graph import Graph
-from pgrasp.kernels.jit import kernel, merged
+from pgrasp.kernels.anneal.companies import note_companies
+from pgrasp.kernels.anneal.state import Areas, Patches, Tile
+from pgrasp.kernels.jit import inlined, kernel, merged, wide
 from pgrasp.model.arrays import Array, Ints
+
+# The tiles follow each other along the areas' order, from the first area on and around the end.
+# (the first area of all tiles, where this one begins after that, where it ends)
+Span = tuple[int, int, int]
 
 
 @kernel
-def enter(
-    graph: Graph, patches: Patches, prices: Prices, tile: Tile, trade: Trade, earlier: Array
-) -> None:
-    """Freezes the areas that conflict with one of an `earlier` tile, and measures the patches."""
-    count, inside = 0, trade.through
-    for area in range(len(tile.inside)):
-        tile.movable[area] = tile.inside[area]
-        if not tile.inside[area]:
-            continue
-        for slot in range(graph.start[area], graph.start[area + 1]):
-            tile.movable[area] &= not earlier[graph.neighbour[slot]]
-        tile.areas[count] = area
-        count += tile.movable[area]
-        for slot in range(patches.first[area], patches.first[area + 1]):
-            inside[patches.patch[slot]] += 1
-    tile.counters["count"], tile.counters["cursor"] = count, 0
-    for patch in range(len(inside)):
-        if inside[patch]:
-            members = patches.area[patches.start[patch] : patches.start[patch + 1]]
-            _measure(prices, tile.owner, members, inside[patch] / len(members), tile.error[patch])
-            inside[patch] = 0
+def enter(areas: Areas, patches: Patches, tile: Tile, plan: Ints, span: Span, needy: Array) -> float:
+    """Freezes the areas that are too close to one of an earlier tile, and measures the patches.
+
+    Returns the tile's part of their cost. What differs from last year's plan is urgent, and so is
+    what belongs to the `needy` [company, product].
+    """
+    (origin, begin, end), n_areas = span, len(plan)
+    movable = urgent = 0
+    cost = 0.0
+    for place in range(begin, end):
+        area, is_free = (origin + place) % n_areas, True
+        note_companies(tile.companies, plan, area)
+        for slot in range(areas.start[area], areas.start[area + 1]):
+            other = wide(areas.close[slot])
+            is_free &= _place(other, origin, n_areas) >= begin
+            if _place(other, origin, n_areas) >= end:
+                note_companies(tile.companies, plan, other)
+        tile.movable[area] = is_free
+        if is_free:
+            tile.areas[movable] = area
+            movable += 1
+        for product in range(plan.shape[1]):
+            company = tile.owner[area, product] = plan[area, product]
+            differs = len(areas.previous) > 0 and areas.previous[area, product] != company
+            if is_free and (differs or needy[company, product]):
+                tile.urgent[urgent, 0], tile.urgent[urgent, 1] = area, product
+                urgent += 1
+        for patch in patches.patch[patches.first[area] : patches.first[area + 1]]:
+            if tile.marker[patch] == n_areas:
+                tile.marker[patch] = area
+                cost += _measure(areas, patches, tile, plan, patch, span)
+    tile.counters["movable"], tile.counters["urgent"] = movable, urgent
+    return cost
 
 
 @merged
-def _measure(prices: Prices, owner: Ints, members: Ints, part: float, error: Array) -> None:
-    """The tile sees only its `part` of the error, or else all tiles would repair all of it."""
-    for product in range(owner.shape[1]):
-        load, total = error[product], np.float32(0)
-        load[:] = 0
+def _measure(
+    areas: Areas, patches: Patches, tile: Tile, plan: Ints, patch: int, span: Span
+) -> float:
+    """The tile sees only its part of the error, or else all tiles would repair all of it."""
+    members = patches.area[patches.start[patch] : patches.start[patch + 1]]
+    inside, cost = 0, 0.0
+    for area in members:
+        place = _place(wide(area), span[0], len(plan))
+        inside += int((span[1] <= place) & (place < span[2]))
+    weight = patches.weight[patch] * inside / max(len(members), 1)
+    for product in range(plan.shape[1]):
+        load, total = tile.pull[product, :, patch], np.float32(0)
+        for company in range(len(load)):
+            load[company] = 0
         for area in members:
-            load[np.uint32(owner[area, product])] += prices.size[area, product]
+            load[plan[area, product]] += areas.size[area, product]
         for company in range(len(load)):
             total += load[company]
         for company in range(len(load)):
-            load[company] = part * (load[company] - prices.share[product, company] * total)
+            error = load[company] - patches.share[product, company] * total
+            load[company] = weight * patches.worth[product, company] * error
+            cost += load[company] * error
+    return cost
+
+
+@inlined
+def _place(area: int, origin: int, n_areas: int) -> int:
+    return area - origin if area >= origin else area - origin + n_areas

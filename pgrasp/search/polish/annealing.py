@@ -1,68 +1,65 @@
-"""An annealing as rank 0 sees it: it merges the tiles' moves, and keeps the totals."""
+"""An annealing as rank 0 sees it: it merges the tiles' plans, and keeps the totals."""
 
 from functools import partial
 
 import numpy as np
 
-from pgrasp.exact.windows import count_splits
-from pgrasp.kernels.anneal.state import Prices
-from pgrasp.kernels.plan import load_of
-from pgrasp.kernels.problem import Problem
-from pgrasp.model.arrays import Floats, Ints
+from pgrasp.kernels.anneal.state import COMPANY
+from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.parallel.pool import RankPool
-from pgrasp.search.polish.annealer import Annealer, Moves, Order, Report, Setup
+from pgrasp.search.polish.annealer import Annealer, Order, Round
+from pgrasp.search.polish.objective import counts_of, loads_of
+from pgrasp.search.polish.setup import Setup
 
 NO_LIMIT = 2**40
+_UNLIMITED_LOAD = 1e300
 
 
 class Annealing:
-    """Every plan on the way is feasible, if the first is. `most` caps what `counts` gives."""
+    """Every plan on the way is feasible, if the first is.
 
-    def __init__(self, pool: RankPool, setup: Setup, most: Ints) -> None:
-        self._pool = pool
-        self.plan = setup.plan.copy()
-        self._load = load_of(setup.problem, np.arange(len(self.plan)), self.plan)
-        self._target, self.miss = setup.problem.target, np.zeros_like(self._load)
-        self._most, self.counts = most, counts(setup, self.plan)
-        self._moves = Moves(np.zeros(0, np.int32), self.plan[:0])
-        pool.start_workers(partial(Annealer, setup))
+    `most` caps the splits, the touching pairs and the changes.
+    """
 
-    def round(
-        self, number: int, tries: int, temperature: float, stiffness: float = 1.0, tiles: int = 1
-    ) -> None:
-        spare = np.maximum(self._most - self.counts, 0)
+    def __init__(self, pool: RankPool, workers: int, setup: Setup, plan: Ints, most: Ints) -> None:
+        self._pool, self._windows, self._most = pool, setup.windows, most
+        self.plan = np.ascontiguousarray(plan, COMPANY)
+        self._load, self._counts = loads_of(setup, plan), counts_of(setup.areas, plan)
+        self._classes = slice(setup.areas.amounts.shape[2], None)
+        self.miss: Floats = np.zeros_like(self._load)
+        pool.start_workers(partial(Annealer, setup, workers))
+
+    def run(self, round: Round) -> bool:
+        """False if a signal came first. The round then leaves no trace."""
+        target, low, high, _ = self._windows
         # A tile sees its part of a new miss, or else all tiles would repair all of it. Of a miss
         # that lasts it sees ever more, since one of them has to repair it.
-        self.miss = self.miss * (1 - 1 / tiles) + (self._load - self._target) / tiles
-        settings = number, tiles, -(-tries // tiles), temperature, stiffness
-        answers = self._pool.round(Order(self._moves, self._load, self.miss, spare, *settings))
-        reports: list[Report] = [report for answer in answers for report in answer]
-        parts = zip(*(report.moves for report in reports), strict=True)
-        self._moves = Moves(*map(np.concatenate, parts))
-        self.plan[self._moves.areas] = self._moves.owner
-        self._load = self._load + sum(report.flow for report in reports)
-        self.counts = self.counts + sum(report.used for report in reports)
+        miss = self.miss * round.memory + (self._load - target) / round.tiles
+        fall = (self._load - low).clip(0, _UNLIMITED_LOAD)
+        rise = (high - self._load).clip(0, _UNLIMITED_LOAD)
+        spare = np.maximum(self._most - self._counts, 0)
+        answers = self._pool.round(Order(round, self.plan, miss, fall, rise, spare, self._needy(round)))
+        reports = [report for answer in answers for report in answer]
+        if any(report is None for report in reports):
+            return False
+        self.plan, self.miss = np.empty_like(self.plan), miss
+        for first, owner, flow, used in reports:
+            before_the_end = len(self.plan) - first
+            self.plan[first : first + len(owner)] = owner[:before_the_end]
+            self.plan[: len(owner[before_the_end:])] = owner[before_the_end:]
+            self._load += flow
+            self._counts += used
+        return True
 
+    def _needy(self, round: Round) -> Array:
+        """[company, product] those whose misses cost most for their size, up to a part of the plan.
 
-def counts(setup: Setup, plan: Ints) -> Ints:
-    """The splits, the touching pairs and the changes."""
-    touching = changes = 0
-    if setup.touching_is_priced:
-        one, other = plan[setup.pairs.first], plan[setup.pairs.second]
-        touching = (one[:, :, None] == other[:, None, :]).any(axis=(1, 2)).sum()
-    if len(previous := setup.prices.previous):
-        changes = ((previous >= 0) & (previous != plan)).sum()
-    return np.array([count_splits(plan), touching, changes])
-
-
-def make_prices(
-    problem: Problem, counts: tuple[float, float, float], miss: Floats, previous: Ints | None
-) -> Prices:
-    totals = problem.weights.sum(axis=0)
-    return Prices(
-        counts=np.array(counts, float),
-        miss=miss,
-        size=(problem.weights * (len(problem.weights) / totals)).astype(np.float32),
-        share=np.ascontiguousarray((problem.target[:, :, 0] / totals).T, np.float32),
-        previous=np.ascontiguousarray(np.zeros((0, 0)) if previous is None else previous, np.int32),
-    )
+        A small company seldom has its turn otherwise.
+        """
+        target = self._windows.target
+        cost = (round.prices.miss * (self._load - target) ** 2).sum(axis=2).ravel()
+        held = self._load[:, :, self._classes].sum(axis=2).ravel()
+        worst_first = np.argsort(-cost / np.maximum(held, 1), kind="stable")
+        needy = np.zeros(len(cost), bool)
+        needy[worst_first] = held[worst_first].cumsum() <= round.needy * self.plan.size
+        return needy.reshape(target.shape[:2])

@@ -1,28 +1,30 @@
 """The neighbourhoods in which the polish wants every company to have its share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pgrasp.kernels.anneal.patches import index_patches
-from pgrasp.kernels.anneal.state import Patches
+from pgrasp.kernels.anneal.state import BUNDLE, Patches
 from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.distances import Distances
+from pgrasp.search.polish import tuning
 
-# For each size, in about how many patches an area lies.
-_LAYERS = {16: 6, 48: 6, 160: 5, 640: 4}
-_LAYERS_OF_SMALL_MAPS = {16: 8, 40: 12, 120: 10, 480: 8}
-_SMALL_MAP = 1_500
+_MEMBERS_A_BLOCK = 500_000
 
 
-def spatial_order(positions: Floats, rng: np.random.Generator) -> Ints:
+def spatial_order(positions: Floats) -> Ints:
     """The areas, so that near ones follow each other. On a small map that gains nothing."""
-    if len(positions) <= _SMALL_MAP:
-        return rng.permutation(len(positions))
+    if len(positions) <= tuning.SMALL_MAP:
+        return np.random.default_rng(0).permutation(len(positions))
     from scipy.spatial import KDTree
 
     return KDTree(positions, leafsize=4, compact_nodes=False).indices
 
 
-def make_patches(distances: Distances, order: Ints, size: Array) -> Patches:
+def make_patches(
+    distances: Distances, order: Ints, size: Array, shares: Floats, must_stop: Callable[[], bool]
+) -> Patches | None:
     """Around areas at equal steps of `order`. Areas are numbered by their place in that order."""
     n_areas = len(order)
     place = np.empty(n_areas, np.uint32)
@@ -30,26 +32,46 @@ def make_patches(distances: Distances, order: Ints, size: Array) -> Patches:
     squares = (size**2).mean(axis=1)
     members: list[Ints] = []
     weights = []
-    layers = _LAYERS if n_areas > _SMALL_MAP else _LAYERS_OF_SMALL_MAPS
-    for count, depth in layers.items():
+    layers = tuning.LAYERS if n_areas > tuning.SMALL_MAP else tuning.LAYERS_OF_SMALL_MAPS
+    for count, (depth, worth) in layers.items():
         if 2 * count > n_areas:
             break
-        centres = order[np.arange(count / depth / 2, n_areas, count / depth).astype(int)]
-        members.append(np.sort(place[distances.nearest(centres, count)]))
-        # A lottery's error grows with the root of the squared weights.
-        weights.append(1 / (depth * np.sqrt(squares[members[-1]].mean(axis=1)).clip(0.05)))
-    return _indexed(members, weights, n_areas)
+        number = n_areas * depth // count
+        centres = order[(2 * np.arange(number) + 1) * n_areas // (2 * number)]
+        for block in np.array_split(centres, len(centres) * count // _MEMBERS_A_BLOCK + 1):
+            if must_stop():
+                return None
+            members.append(place[distances.nearest(block, count)])
+            # A lottery's error grows with the root of the squared weights.
+            weights.append(worth / (depth * np.sqrt(squares[members[-1]].mean(axis=1)).clip(0.05)))
+    return _indexed(members, weights, n_areas, shares)
 
 
-def no_patches(n_areas: int) -> Patches:
-    return _indexed([], [], n_areas)
+def no_patches(n_areas: int, shares: Floats) -> Patches:
+    return _indexed([], [], n_areas, shares)
 
 
-def _indexed(members: list[Ints], weights: list[Floats], n_areas: int) -> Patches:
+def _indexed(members: list[Ints], weights: list[Floats], n_areas: int, shares: Floats) -> Patches:
     area = np.concatenate([np.zeros(0, np.uint32), *(rows.ravel() for rows in members)])
-    sizes = np.concatenate([[0], *(np.full(len(rows), rows.shape[1]) for rows in members)])
-    first = np.r_[0, np.bincount(area, minlength=n_areas).cumsum()]
-    weight = np.concatenate([[], *weights]).astype(np.float32)
-    patches = Patches(sizes.cumsum(), area, first, np.empty_like(area), weight)
+    sizes = np.concatenate([[0], *(np.full(len(rows), rows.shape[1]) for rows in members), [0]])
+    weight = np.concatenate([*weights, [0]]).astype(np.float32)
+    slots = -(-np.bincount(area, minlength=n_areas) // BUNDLE) * BUNDLE
+    first = np.r_[0, slots.cumsum()].astype(np.uint32)
+    patches = Patches(
+        start=sizes.cumsum().astype(np.uint32),
+        area=area,
+        first=first,
+        patch=np.full(first[-1], len(weight) - 1, np.uint32),
+        weight=weight,
+        total_weight=np.zeros(n_areas, np.float32),
+        share=np.ascontiguousarray(shares.T, np.float32),
+        worth=np.ascontiguousarray(_worth(shares).T, np.float32),
+    )
     index_patches(patches, first.copy())
     return patches
+
+
+def _worth(shares: Floats) -> Floats:
+    """Unevenness adds up errors and not their squares, so a small company's count for more."""
+    worth = np.maximum(shares, tuning.LEAST_SHARE) ** -tuning.FAVOUR_FOR_SMALL_SHARES
+    return worth / (worth * shares).sum(axis=0)

@@ -2,19 +2,23 @@
 
 import numpy as np
 
+from pgrasp.kernels.anneal.anneal import Mix, anneal
+from pgrasp.kernels.anneal.state import COMPANY, Prices, make_tile, make_trade
+from pgrasp.kernels.anneal.tile import enter
 from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.problem import Problem
+from pgrasp.kernels.rng import reseed
 from pgrasp.model.distances import Pairs
-from pgrasp.parallel.communicator import Communicator
-from pgrasp.parallel.pool import RankPool
-from pgrasp.search.polish.annealer import Setup
-from pgrasp.search.polish.annealing import Annealing, make_prices
 from pgrasp.search.polish.patches import no_patches
+from pgrasp.search.polish.setup import make_areas, shares_of
 
 
 def anneal_a_toy(problem: Problem, graph: Graph) -> None:
     """The toy has four areas, two companies and one product."""
-    pairs, plan = Pairs(*graph[:3]), np.array([[0], [1], [0], [1]], np.int32)
-    prices = make_prices(problem, (1, 1, 1), problem.scale, None)
-    setup = Setup(problem, pairs, True, no_patches(4), prices, np.zeros((4, 1)), plan, 0)
-    Annealing(RankPool(Communicator()), setup, np.zeros(3, int)).round(0, 1, 1.0)
+    areas, patches = make_areas(problem, Pairs(*graph[:3])), no_patches(4, shares_of(problem))
+    loads = np.zeros_like(problem.low)
+    tile = make_tile(areas, patches, 4, (loads, loads, loads), np.zeros(3, np.int64))
+    reseed(tile.rng, 0, 0)
+    enter(areas, patches, tile, np.zeros((4, 1), COMPANY), (0, 0, 4), np.zeros((2, 1), bool))
+    prices = Prices(np.ones(3), loads, 0.0)
+    anneal(areas, patches, prices, tile, make_trade(tile), Mix(*[0.5] * len(Mix._fields)), 0, 1.0)

@@ -1,33 +1,84 @@
-"""The polish's constants. A patch that is off by one average area costs about 1."""
+"""The polish's constants. A patch that is off by one average area costs about 1.
+
+`python benchmarks/polish.py constants` measures what each of them does.
+"""
+
+from typing import NamedTuple
+
+from pgrasp.model.instance import Instance
 
 SPLIT = 4.5
 TOUCHING_PAIR = 40.0
-TOUCHING_PAIR_IN_TILES = 20.0  # a tile has little slack, and a higher price costs it evenness
-CHANGE = 1_000.0  # none may be added, and one that can go is worth more than any evenness
+CHANGE = 1_000.0  # beyond --max-changes, one that can go is worth more than any evenness
 MISSED_SHARE = 150_000.0  # for the square of a company's relative miss
 MISSED_AREA = 0.6  # at least, for the square of its miss in average areas
+MISSED_BURDEN = 30_000.0  # the same two for a burden
+MISSED_BURDEN_AREA = 0.03
 MISSED_COUNT = 0.02  # for the square of its miss in a quality class
+# Spare changes cost ever more as they run out, or the first trades that came would use them up.
+FIRST_SCARCITY = 30.0
+LAST_SCARCITY = 0.2
 
-ROUNDS = 50
-TOUCH_UP_FROM = 36  # the first round for a plan that was polished for other limits
-HOT = 10.0
-COLD = 0.2
+ROUNDS = 25
+TOUCH_UP_FROM = 18  # the first round for a plan that was polished for other limits
+COLD = 0.25
 # A small company's share would freeze a hot plan, so a missed area costs at most this at first.
 FIRST_STIFFNESS = 3.0
 LAST_STIFFNESS = 1_000.0
+BURDEN_STIFFNESS = 0.3  # a burden's part of that
+
+# For each size of patches, in about how many an area lies, and what they count for together.
+LAYERS = {32: (10, 2.2), 128: (6, 1.2), 512: (4, 0.7)}
+LAYERS_OF_SMALL_MAPS = {32: (16, 2.2), 128: (10, 1.2), 512: (6, 0.7)}
+SMALL_MAP = 1_500
+# A company's errors count with its share to the power of minus this, down to the least share.
+FAVOUR_FOR_SMALL_SHARES = 0.3
+LEAST_SHARE = 0.03
+
+FAR_SWAPS = 0.2
+FAR_SWAPS_IN_A_SECOND_YEAR = 0.5
+NEEDY = 0.025  # the part of the plan that gets the urgent tries
+CHAINS_WHERE_AREAS_MAY_TOUCH = 0.12
+LONG_CHAINS = 0.25
+TRIES_ON_A_SMALL_MAP = 1_000_000
+TRIES_A_CHANGE = 2_000
 
 # Smaller tiles lose evenness, since they freeze more borders and see less of each patch.
-LEAST_TILE = 1_000
-SECONDS_A_TRY = 0.3e-6
+LEAST_TILE = 4_000
+SECONDS_A_TRY = 0.4e-6
 SECONDS_TO_SET_UP_AN_AREA = 8e-6
 
-_TRIES_AN_AREA = 500
-_TRIES_ON_A_SMALL_MAP = 1_000_000
+
+class Recipe(NamedTuple):
+    """What differs between the kinds of job."""
+
+    tries: int  # for each area
+    hot: float  # the first temperature
+    swaps: float  # these three are parts of the tries
+    single_products: float
+    urgent: float
+    shares: float  # these two are factors of the prices of missing
+    burdens: float
+    patience: float  # a miss costs that many times less, and is remembered that much longer
 
 
-def tries(n_areas: int) -> int:
-    return max(_TRIES_AN_AREA * n_areas, min(_TRIES_ON_A_SMALL_MAP, 100 * n_areas**2), ROUNDS)
+APART = Recipe(60, 7.0, 0.55, 0.12, 0.05, shares=1.0, burdens=1.0, patience=6.0)
+# The leader touches least with few large areas. Here that counts for more than fair counts.
+TOUCHING = Recipe(500, 10.0, 0.75, 0.12, 0.05, shares=1.0, burdens=0.1, patience=1.0)
+AGENCY = Recipe(450, 10.0, 0.75, 0.8, 0.33, shares=4.0, burdens=20.0, patience=1.0)
 
 
-def tiles(n_areas: int, ranks: int) -> int:
-    return max(1, min(ranks, n_areas // LEAST_TILE))
+def recipe(instance: Instance, may_touch: bool) -> Recipe:
+    if instance.n_products > 2 or instance.own_burdens:
+        return AGENCY
+    return TOUCHING if may_touch else APART
+
+
+def tries(n_areas: int, recipe: Recipe) -> int:
+    least = TRIES_ON_A_SMALL_MAP * min(SMALL_MAP / n_areas, 1) ** 0.5
+    return int(max(recipe.tries * n_areas, min(least, 100 * n_areas**2)))
+
+
+def tiles(n_areas: int) -> int:
+    """A power of two, which suits most numbers of cores."""
+    return 2 ** max((n_areas // LEAST_TILE).bit_length() - 1, 0)

@@ -1,0 +1,118 @@
+"""One polish from hot to cold: its rounds within the time, and the plan that it keeps."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pgrasp.checker.evenness import unevenness
+from pgrasp.kernels.anneal.state import CHANGES, SPLITS, TOUCHING
+from pgrasp.model.arrays import Ints
+from pgrasp.model.instance import Instance
+from pgrasp.model.stages import StageRecord, StopReason
+from pgrasp.search.clock import Clock
+from pgrasp.search.context import Context
+from pgrasp.search.polish import tuning
+from pgrasp.search.polish.annealing import NO_LIMIT, Annealing
+from pgrasp.search.polish.objective import cost_of, counts_of
+from pgrasp.search.polish.schedule import Schedule, SecondYear
+from pgrasp.search.polish.setup import Setup
+
+# Two polishes of one problem end this close to each other in cost.
+_POLISHED_ALIKE = 1.25
+_ROUNDS_IN_FORMAT_2 = 50
+OnProgress = Callable[[StageRecord], None]
+
+
+class Cooling:
+    """Its records have the instance's numbers of the areas, and `setup` those of `order`."""
+
+    def __init__(
+        self, context: Context, instance: Instance, setup: Setup, order: Ints, start: Ints
+    ) -> None:
+        self._context, self._instance, self._setup = context, instance, setup
+        self._order, self._place, self._start = order, np.argsort(order), start
+        allowed = context.parameters.allowed_changes(start.size)
+        most = self._most = counts_of(setup.areas, start[order])
+        second_year = None
+        if instance.previous:
+            free = int((instance.previous.owner != start).sum())
+            second_year = SecondYear(free, allowed if allowed >= most[CHANGES] else 0)
+        most[SPLITS], most[CHANGES] = instance.allowed_splits, max(most[CHANGES], allowed)
+        # Last year's touching pairs must not stand in the way of the changes that are allowed.
+        if context.parameters.min_dispersion == 0 or (second_year and second_year.allowance):
+            most[TOUCHING] = NO_LIMIT
+        recipe = tuning.recipe(instance, setup.areas.may_touch)
+        self._schedule = Schedule(setup, recipe, second_year)
+
+    def go_on(
+        self, done: StageRecord, is_polished: bool, clock: Clock, on_progress: OnProgress
+    ) -> StageRecord:
+        """A record without rounds has only a plan to beat, and its annealing begins anew."""
+        if done.miss is not None and done.miss.shape != self._setup.windows.target.shape:
+            rounds = done.rounds * tuning.ROUNDS // _ROUNDS_IN_FORMAT_2
+            done = done._replace(rounds=rounds, miss=None)
+        afresh = StageRecord(self._start, done.level, max_changes=done.max_changes)
+        rival = afresh
+        if not 0 < done.rounds < tuning.ROUNDS:
+            if done.plan is not self._start and self._is_better(
+                done.plan, self._start, is_polished
+            ):
+                rival = afresh._replace(plan=done.plan)
+            done = afresh._replace(rounds=tuning.TOUCH_UP_FROM if is_polished else 0)
+        done, was_hurried = self._anneal(done, clock, on_progress)
+
+        reason: StopReason = "proof"
+        if done.rounds < tuning.ROUNDS or was_hurried:
+            reason = "signal" if self._context.pool.signalled else "time_limit"
+        if not self._is_better(done.plan, rival.plan, is_polished):
+            done = rival
+        elif was_hurried:  # more time shall give it all its tries
+            done = afresh._replace(plan=done.plan)
+        if reason == "proof":
+            done = done._replace(rounds=tuning.ROUNDS, finished=True)
+        return done._replace(stop_reason=reason, seconds=clock.elapsed())
+
+    def _anneal(
+        self, done: StageRecord, clock: Clock, on_progress: OnProgress
+    ) -> tuple[StageRecord, bool]:
+        """Also tells whether the time limit took tries away."""
+        pool, workers = self._context.pool, self._context.workers
+        annealing = Annealing(pool, workers, self._setup, done.plan[self._order], self._most)
+        if done.miss is not None:
+            annealing.miss = done.miss
+        started, tried, was_hurried = clock.elapsed(), 0, False
+        for number in range(done.rounds, tuning.ROUNDS):
+            round = self._schedule.round(number)
+            pace = tuning.SECONDS_A_TRY * max(round.tiles / (pool.size * workers), 1)
+            if tried:
+                pace = (clock.elapsed() - started) / tried
+            affordable = 0.9 * clock.left() / (tuning.ROUNDS - number) / pace
+            if affordable < round.tries:
+                round, was_hurried = round._replace(tries=max(int(affordable), 1)), True
+            tried += round.tries
+            if pool.signalled or clock.left() <= 0 or not annealing.run(round):
+                break
+            plan = annealing.plan.take(self._place, axis=0).astype(np.int32)
+            done = done._replace(
+                plan=plan, rounds=number + 1, seconds=clock.elapsed(), miss=annealing.miss
+            )
+            on_progress(done)
+        pool.stop_workers()
+        return done, was_hurried
+
+    def _is_better(self, plan: Ints, rival: Ints, is_polished: bool) -> bool:
+        """It must cost less. Against a polished plan, it must be no more uneven either."""
+        prices, areas = self._schedule.final_prices(), self._setup.areas
+        ours, theirs = plan[self._order], rival[self._order]
+        if areas.previous.size and prices.counts[CHANGES]:
+            if saved := counts_of(areas, theirs)[CHANGES] - counts_of(areas, ours)[CHANGES]:
+                return bool(saved > 0)
+            prices.counts[CHANGES] = 0
+        cost, rivals_cost = cost_of(self._setup, prices, ours), cost_of(self._setup, prices, theirs)
+        if cost >= rivals_cost:
+            return False
+        # In a second year the cost may hardly move, and so cannot tell a polished plan.
+        if is_polished or (not self._instance.previous and rivals_cost < _POLISHED_ALIKE * cost):
+            figures = [unevenness(self._instance, one) or 0 for one in (plan, rival)]
+            return figures[0] <= figures[1]
+        return True
