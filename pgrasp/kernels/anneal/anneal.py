@@ -8,7 +8,16 @@ import numpy as np
 from pgrasp.kernels.anneal import costs
 from pgrasp.kernels.anneal.companies import put
 from pgrasp.kernels.anneal.patches import cost_of_patches, move_in_patches
-from pgrasp.kernels.anneal.state import TOUCHING, Areas, Pair, Patches, Prices, Tile, Trade
+from pgrasp.kernels.anneal.state import (
+    TOUCHING,
+    Areas,
+    Pair,
+    Patches,
+    Prices,
+    Tile,
+    Trade,
+    unsigned,
+)
 from pgrasp.kernels.anneal.trades import NO_TRADE, direct, draw_partner, gather, next_cell
 from pgrasp.kernels.jit import kernel, merged, wide
 from pgrasp.kernels.plan import NOBODY
@@ -64,7 +73,7 @@ def anneal(
             if not tile.movable[partner]:
                 continue
             target = wide(tile.owner[partner, product])
-        pair = np.uint32(tile.owner[area, product]), np.uint32(target)
+        pair = unsigned(tile.owner[area, product]), unsigned(target)
         if pair[0] == pair[1]:
             continue
         first, count = gather(areas, tile, trade, pair, (area, partner), longest)

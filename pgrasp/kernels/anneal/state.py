@@ -4,6 +4,7 @@ A company's load of a product has a row for each amount of `Areas.amounts`, and 
 quality class. Indices are unsigned, which spares numba its test for negative ones.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ WORD = 64
 BUNDLE = 8
 # (source, target)
 Pair = tuple[int, int]
+unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 
 
 class Areas(NamedTuple):

@@ -13,7 +13,9 @@ Span = tuple[int, int, int]
 
 
 @kernel
-def enter(areas: Areas, patches: Patches, tile: Tile, plan: Ints, span: Span, needy: Array) -> float:
+def enter(
+    areas: Areas, patches: Patches, tile: Tile, plan: Ints, span: Span, needy: Array
+) -> float:
     """Freezes the areas that are too close to one of an earlier tile, and measures the patches.
 
     Returns the tile's part of their cost. What differs from last year's plan is urgent, and so is

@@ -38,7 +38,9 @@ class Annealing:
         fall = (self._load - low).clip(0, _UNLIMITED_LOAD)
         rise = (high - self._load).clip(0, _UNLIMITED_LOAD)
         spare = np.maximum(self._most - self._counts, 0)
-        answers = self._pool.round(Order(round, self.plan, miss, fall, rise, spare, self._needy(round)))
+        answers = self._pool.round(
+            Order(round, self.plan, miss, fall, rise, spare, self._needy(round))
+        )
         reports = [report for answer in answers for report in answer]
         if any(report is None for report in reports):
             return False

@@ -18,9 +18,7 @@ from pgrasp.search.polish.setup import Setup, make_areas, make_windows, shares_o
 
 _ROUNDS = 20
 _TRIES_AN_AREA_A_ROUND = 25
-_MIX = Mix(
-    swaps=0.75, far_swaps=1.0, single_products=0.4, chains=1.0, long_chains=0.25, urgent=0.5
-)
+_MIX = Mix(swaps=0.75, far_swaps=1.0, single_products=0.4, chains=1.0, long_chains=0.25, urgent=0.5)
 
 
 def anneal_changes(

@@ -13,7 +13,9 @@ def cost_of(setup: Setup, prices: Prices, plan: Ints) -> float:
     miss, counts = loads_of(setup, plan) - setup.windows.target, counts_of(areas, plan)
     tile = make_tile(areas, setup.patches, n_areas, (miss, miss, miss), counts)
     owner = np.ascontiguousarray(plan, COMPANY)
-    of_patches = enter(areas, setup.patches, tile, owner, (0, 0, n_areas), np.zeros(miss.shape[:2], bool))
+    of_patches = enter(
+        areas, setup.patches, tile, owner, (0, 0, n_areas), np.zeros(miss.shape[:2], bool)
+    )
     return float(of_patches + (prices.miss * miss**2).sum() + (prices.counts * counts).sum())
 
 
