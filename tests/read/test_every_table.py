@@ -258,6 +258,11 @@ def test_ids_match_in_another_case_or_spacing_below_a_row_of_no_units():
     assert read_plan("p.csv", read_instance("u.csv", "shares.csv")).tolist() == [[1, 2]]
 
 
+def test_a_footnote_of_two_cells_below_a_table_of_two_columns():
+    write_rows("s.csv", [["company", "p"], ["A", 0.5], ["B", 0.5], ["Agreed on", "3 May 2024"]])
+    assert read_instance("units.csv", "s.csv", id_column="site").companies == ("A", "B")
+
+
 def test_a_table_from_markdown(clean):
     lines = ["| " + " | ".join(map(str, row)) + " |" for row in JOB["units"]]
     Path("u.txt").write_text("\n".join([lines[0], "|---|--:|:-:|---|", *lines[1:]]))

@@ -1,6 +1,7 @@
 """Columns from Arrow, in which Parquet files, frames and large layers of points arrive."""
 
 from collections.abc import Iterator
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -27,9 +28,9 @@ def columns_of(source: Source, table: Any) -> Iterator[tuple[str, Array]]:
         for chunk in (getattr(chunk, "storage", chunk) for chunk in column.chunks):
             kind = chunk.type
             if types.is_dictionary(kind):
-                words = np.array([*chunk.dictionary.to_pylist(), None], object)
+                words = np.append(chunk.dictionary.to_numpy(zero_copy_only=False), np.full(1, None))
                 places = chunk.indices.cast("int64").fill_null(-1).to_numpy()
-                size += int(np.array([len(str(word)) for word in words])[places].sum())
+                size += int(np.fromiter(map(length_hint, words), int, len(words))[places].sum())
                 source.refuse_above(size, limits.PARQUET_BYTES, "bytes when unpacked")
                 parts.append(words[places])
             elif types.is_string(kind) or types.is_binary(kind) or types.is_floating(kind):

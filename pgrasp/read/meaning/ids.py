@@ -16,7 +16,7 @@ from pgrasp.read.tables.names import NAMES, key
 from pgrasp.read.tables.table import Table
 
 _NAME = re.compile(
-    r"name|naam|navn|nazwa|bezeichnung|denomina|^nom(?:e|bre)?(?:$|d|s)|^tit(?:le|el)$"
+    r"name|naam|navn|nazwa|bezeichnung|denomina|^standort$|^nom(?:e|bre)?(?:$|d|s)|^tit(?:le|el)$"
 )
 _ADDRESS = re.compile(r"add?res|stra(?:ss|a)|^str$|street|anschrift|indirizzo|direcci")
 _POSTCODES = NAMES["id"][1]

@@ -10,7 +10,8 @@ from pgrasp.read.tables.numbers import is_number
 
 _MARKED = re.compile(
     r"[*©†#¹²³]|\(?\d\d?\)\s|[-_=]{4}|(?:data ?)?(?:sources?|(?:foot)?notes?"
-    r"|(?:daten)?quellen?|stand|anmerkung(?:en)?|hinweise?|copyright)\s*:",
+    r"|(?:daten)?quellen?|stand|anmerkung(?:en)?|hinweise?|copyright)\s*:"
+    r"|(?:last )?(?:updated?|modified|revised)\b|as of\b|(?:zuletzt )?aktualisiert\b",
     re.IGNORECASE,
 )
 _TOTAL = re.compile(rf"\W*(?:{TOTAL})\W*", re.IGNORECASE)
@@ -60,7 +61,7 @@ def _is_remark(cells: list[Cell], entries: list[list[Cell]], width: int) -> bool
     if any(_fits(value, beside) for value, beside in columns):
         return False
     among_numbers = any(_are_numbers(beside) for _, beside in columns)
-    if among_numbers and len(cells) < width and " " in text:
+    if among_numbers and " " in text and (len(cells) < width or " " in others[0][0]):
         return True
     return (is_out_of_place or text.endswith(":")) and (among_numbers or len(others) == 1)
 
