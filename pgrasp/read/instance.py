@@ -15,11 +15,8 @@ from pgrasp.model.instance import (
 from pgrasp.read.formats import kind_of
 from pgrasp.read.maxdp import read_maxdp
 from pgrasp.read.meaning.burdens import with_burdens
-from pgrasp.read.meaning.plants import haul_to_plants
 from pgrasp.read.meaning.shares import Shares, equal_shares, read_shares
-from pgrasp.read.meaning.stored import with_other_market
 from pgrasp.read.meaning.units import read_units
-from pgrasp.read.meaning.year import with_rules_and_previous
 from pgrasp.read.options import Input, Options, as_settings
 from pgrasp.read.refusals import all_at_once
 from pgrasp.read.source import Source
@@ -68,9 +65,15 @@ def read_instance(
         else:
             instance = _from_areas(units, shares, settings, record)
         if settings.plants is not None:
+            from pgrasp.read.meaning.plants import haul_to_plants
+
             haul = haul_to_plants(settings.plants, instance, settings)
             instance = replace(with_burdens(instance, [haul]), notes=tuple(settings.notes))
         instance = instance.with_tolerances(tau, beta, max_splits)
+        if rules is None and previous is None:
+            return instance
+        from pgrasp.read.meaning.year import with_rules_and_previous
+
         return with_rules_and_previous(instance, rules, previous, settings)
 
 
@@ -128,4 +131,6 @@ def _whole_instance(source: Source, kind: str, shares: Input | None) -> Instance
     if market is None and not (options.weight_column or options.balance):
         options.notes[:0] = instance.notes
         return instance
+    from pgrasp.read.meaning.stored import with_other_market
+
     return replace(with_other_market(instance, market, source), notes=tuple(options.notes))
