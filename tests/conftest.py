@@ -9,10 +9,7 @@ from support.instances import write_planner_files
 
 import pgrasp
 from pgrasp.cli.main import run
-from pgrasp.parallel.communicator import Communicator
-from pgrasp.parallel.pool import RankPool
-from pgrasp.search.toys import GROUPS
-from pgrasp.search.warm_up import warm_up
+from pgrasp.search.warm_up import compile_all
 
 settings.register_profile(
     "quick", deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
@@ -35,7 +32,7 @@ class Finished(NamedTuple):
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
-    warm_up(RankPool(Communicator()), *GROUPS)
+    compile_all()
 
 
 @pytest.fixture(autouse=True)

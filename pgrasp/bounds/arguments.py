@@ -13,22 +13,24 @@ from pgrasp.model.wording import length, listed, percent
 
 def cover_in_words(instance: Instance, cover: Cover, bound: float) -> str:
     reachable, needed = reachable_and_needed(instance, cover)
-    one = len(cover.companies) == 1
+    count = len(cover.companies)
     names, apart = _names(instance, cover.companies), _apart(instance, bound)
-    sets = f"Areas that {apart}" if one else f"{len(cover.companies)} sets of areas that {apart}"
+    sets = f"Areas that {apart}" if count == 1 else f"{count} sets of areas that {apart}"
+    needs = "needs" if count == 1 else "need"
     used = np.argwhere(cover.multipliers > 0).tolist()
     if len(used) > 1:
-        measures = listed(list(dict.fromkeys(instance.measures(p)[row] for p, row in used)))
+        measures = ["areas of some quality" if row else instance.measures(p)[0] for p, row in used]
+        short_of = " or of the ".join(dict.fromkeys(measures))
         return (
-            f"{sets} hold at most {_at_most(reachable, needed, needed)[0]} of what {names} "
-            f"{'needs' if one else 'need'} in {measures}, weighed together."
+            f"{sets} are too few for {names}. However they are chosen, they give at most "
+            f"{_at_most(reachable, needed, needed)[0]} of the {short_of} that {names} {needs}."
         )
     ((product, row),) = used
     total = (instance.quality == row - 1).sum() if row else instance.weights[:, product].sum()
     most, least = _at_most(reachable, needed, total * cover.multipliers[product, row])
     return (
-        f"{sets} hold at most {most} of the {instance.measures(product)[row]}, and {names} "
-        f"{'needs' if one else 'need'} {least}."
+        f"{sets} hold at most {most} of the {instance.measures(product)[row]}, "
+        f"and {names} {needs} {least}."
     )
 
 

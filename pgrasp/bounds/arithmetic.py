@@ -12,6 +12,8 @@ from pgrasp.model.arrays import Array, Floats
 from pgrasp.model.instance import Instance
 from pgrasp.model.wording import counted, listed, number
 
+# From so many on, a tight limit on the splits leaves little room for a fair plan.
+MANY_PRODUCTS = 3
 _MOST_COUNTED = 1_000
 _MOST_NAMED = 6
 
@@ -57,7 +59,8 @@ def _small_shares(instance: Instance, windows: Windows) -> Iterator[_Cause]:
             instance.companies[company],
             f"{_who(instance, company, product)}: the share is smaller than every area. It allows "
             f"{number(high[company, product])} {instance.measures(product)[0]}, and the smallest "
-            f"area has {number(smallest[product])}. Raise --tau or the share, or divide an area.",
+            f"area has {number(smallest[product])}. Use --relax, which widens only such limits. "
+            "Or raise --tau or the share, or divide an area.",
         )
 
 
@@ -82,9 +85,10 @@ def _empty_windows(instance: Instance, windows: Windows) -> Iterator[_Cause]:
         company, product, row = empty[worst]
         yield _Cause(
             instance.companies[company],
-            f"{_who(instance, company, product)}: the share asks for {targets[worst]:,.2f} "
-            f"{instance.measures(product)[row]}, and no whole number lies within the tolerance. "
-            f"Raise {_option(row)} to at least {math.ceil(needed[worst] * 1000) / 1000}.",
+            f"{_who(instance, company, product)}: its share comes to {targets[worst]:,.2f} "
+            f"{instance.measures(product)[row]}, and no whole number is close enough to that. "
+            "Use --relax, which widens only such limits, or for all companies raise "
+            f"{_option(row)} to at least {math.ceil(needed[worst] * 1000) / 1000}.",
         )
 
 
@@ -165,11 +169,14 @@ def _splits(instance: Instance, windows: Windows) -> Iterator[_Cause]:
             "Drop some of them, or raise --max-splits.",
         )
     elif needed > windows.max_splits:
+        advice = "Raise --max-splits, --tau or --beta."
+        if instance.n_products >= MANY_PRODUCTS:
+            advice = "With so many products that is usual: use --max-splits 100%."
         yield _Cause(
             "splits",
             f"the shares of {listed([instance.products[product] for product in products])} differ "
             f"so much that they need at least {counted(needed, 'split area')}, but the limit is "
-            f"{windows.max_splits:,}. Raise --max-splits, --tau or --beta.",
+            f"{windows.max_splits:,}. {advice}",
         )
 
 

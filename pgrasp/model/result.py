@@ -98,8 +98,8 @@ class Result:
         lines += [("WARNING", warning) for warning in self.warnings]
         lines += [("widened", text) for text in widenings_in_words(self.relaxed)]
         lines += self._plan_lines() + self.claim_lines()
-        if self.status != "infeasible":
-            lines += self._violation_lines("violated")
+        if self.status == "unknown":
+            lines += [*self._violation_lines("violated"), ("advice", self._advice())]
         effort = f"{counted(self.iterations, 'iteration')} on {counted(self.ranks, 'rank')}"
         ending = STOP_REASONS_IN_WORDS[self.stop_reason]
         lines.append(("search", f"{effort} in {duration(self.search_seconds)}, {ending}"))
@@ -111,8 +111,11 @@ class Result:
 
     def claim_lines(self) -> list[tuple[str, str]]:
         """The summary's lines on the bound or the infeasibility, and on what that rests."""
-        is_infeasible = self.status == "infeasible"
-        lines = self._violation_lines("cause") if is_infeasible else self._bound_lines()
+        lines = self._bound_lines()
+        if self.status == "infeasible":
+            lines = self._violation_lines("cause")
+        if lines and "--relax widens" in lines[-1][1]:
+            lines[-1] = "advice", lines[-1][1]
         if self.verified is not None:
             lines.append(("proof", _VERIFIED if self.verified else _NOT_VERIFIED))
         return lines
@@ -147,6 +150,12 @@ class Result:
         witness = [("witness", some(list(self.witness), 21))] if self.witness else []
         limit = length(self.upper_bound, self.unit) + gap
         return [("upper bound", limit), *witness, ("", self.why_no_better())]
+
+    def _advice(self) -> str:
+        text = "No feasible plan was found, and none is ruled out. Search for longer"
+        if any("split area" in violation for violation in self.violations):
+            text += ", allow more splits with --max-splits 100%"
+        return f"{text}, or use --relax with the default search."
 
     def _violation_lines(self, label: str) -> list[tuple[str, str]]:
         lines = [(label, violation) for violation in self.violations]

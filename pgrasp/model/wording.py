@@ -14,6 +14,8 @@ def number(value: float) -> str:
 def length(value: float, unit: str) -> str:
     if math.isinf(value):
         return "unlimited (no company has two areas)"
+    if unit and value >= 1:  # a millimetre is enough
+        value = round(value, 3)
     return f"{number(value)} {unit}".strip()
 
 

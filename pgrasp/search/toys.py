@@ -1,6 +1,6 @@
 """Calls each group of kernels on a toy problem, which compiles them or loads them from the cache.
 
-As a program, it compiles the groups that it is given, or all of them.
+As a program, it compiles the groups that it is given.
 """
 
 import json
@@ -124,4 +124,4 @@ def _compile(groups: list[str]) -> None:
 
 if __name__ == "__main__":
     with paused_collection():
-        _compile(sys.argv[1:] or list(GROUPS))
+        _compile(sys.argv[1:])

@@ -56,6 +56,11 @@ def warm_up(pool: RankPool, *groups: str) -> None:
     pool.on_all_ranks(partial(_load, groups))
 
 
+def compile_all() -> None:
+    """Fills the cache for every kind of run."""
+    warm_up(RankPool(Communicator()), *toys.GROUPS)
+
+
 def load_early(*groups: str) -> None:
     """For a rank that would otherwise wait for another."""
     _load_if_cached(groups, None)

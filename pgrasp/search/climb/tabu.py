@@ -30,7 +30,7 @@ _MOST_WORK_PER_AREA = 40_000
 _LEAST_WORK_PER_AREA = 1_000
 _WORK_A_CALL = 8_000_000
 _WORK_WHILE_WAITING = 100_000
-_DIFFERENT_STRIDES = 3
+_STRIDES = (1.0, 0.5, 0.25)
 _FEWEST_REBUILT = 8
 _STALLED = 0.5  # an iteration has left more than this part of the infeasibility
 _NARROW_WINDOW = 0.5  # in average areas
@@ -52,6 +52,7 @@ class TabuMethod:
         self._seed = int(parameters.seed)
         self._construction = parameters.methods()[0].name
         self._best = Incumbent()
+        self._keeps_its_course = parameters.iterations is None
         self._suggestion: Ints | None = None
         self._done = self._fruitless = 0
         self._may_sift, self._sifts = has_narrow_windows(problem), False
@@ -92,8 +93,11 @@ class TabuMethod:
         moves_before, known = counters["moves"], self._best.score
         reseed(self._tabu.rng, self._seed, iteration)
         if self._done == 0:  # ranks that aim at different levels do not repeat each other
-            counters["stride"] = FIRST_STRIDE / 2 ** (iteration % _DIFFERENT_STRIDES)
+            counters["stride"] = FIRST_STRIDE * _STRIDES[iteration % len(_STRIDES)]
         seen = self._take_found(iteration)
+        if self._aims_beyond(incumbent):
+            self._best, counters["best_dispersion"] = incumbent, incumbent.score.dispersion
+            known = incumbent.score
         self._start_from(incumbent, iteration)
         held = self._move_heavy_areas(iteration)
         seen.append(constructed := self._consider(self._plan, iteration))
@@ -143,6 +147,16 @@ class TabuMethod:
         n_areas = len(self._plan.owner)
         work = min(_FIRST_WORK << min(self._done, 16), _MOST_WORK, _MOST_WORK_PER_AREA * n_areas)
         return max(work, _LEAST_WORK_PER_AREA * n_areas)
+
+    def _aims_beyond(self, incumbent: Incumbent) -> bool:
+        """Whether another rank's plan is better than this rank's, but short of its level.
+
+        To adopt that plan would throw away the work on the higher level.
+        """
+        active, is_behind = self._tabu.counters["active"], incumbent.score < self._best.score
+        if not (self._keeps_its_course and is_behind and active and self._suggestion is None):
+            return False
+        return bool(0 < incumbent.score.dispersion < self._graph.length[active - 1])
 
     def _start_from(self, incumbent: Incumbent, iteration: int) -> None:
         suggestion, self._suggestion = self._suggestion, None

@@ -1,11 +1,11 @@
-"""The stage that ends the causes of infeasibility with options that together suffice."""
+"""The advice that follows the causes of infeasibility: options that together suffice."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from pgrasp.bounds.arithmetic import causes_of_infeasibility
+from pgrasp.bounds.arithmetic import MANY_PRODUCTS, causes_of_infeasibility, least_splits
 from pgrasp.checker.check import actual_amounts, allowed_amounts, audit_amounts
 from pgrasp.exact.windows import count_splits, make_windows
 from pgrasp.kernels.problem import make_problem
@@ -41,13 +41,21 @@ def sufficient_options(instance: Instance, clock: Clock) -> str | None:
     tau, beta = np.maximum(_tolerances_of(instance, plan), (tau, beta)).tolist()
     if tau > _LOOSEST or instance.beta < _LOOSEST < beta:
         return None
-    plan = fewer_splits(instance.with_tolerances(tau, beta), plan, _ITERATIONS, clock)
-    wanted = (*_tolerances_of(instance, plan), max(count_splits(plan), instance.max_splits))
-    if not all(amount.ok for amount in audit_amounts(instance.with_tolerances(*wanted), plan)):
+    if instance.n_products < MANY_PRODUCTS or not _needs_more_splits(instance, tau, beta):
+        plan = fewer_splits(instance.with_tolerances(tau, beta), plan, _ITERATIONS, clock)
+    tau, beta = _tolerances_of(instance, plan)
+    if not all(amount.ok for amount in audit_amounts(instance.with_tolerances(tau, beta), plan)):
         return None
-    given = instance.tau, instance.beta, instance.max_splits
-    changed = zip(("--tau", "--beta", "--max-splits"), wanted, given, strict=True)
-    return " ".join(f"{option} {new:.12g}" for option, new, old in changed if new != old)
+    options = [f"--tau {tau:.12g}"] if tau != instance.tau else []
+    if beta != instance.beta:
+        options.append(f"--beta {beta:.12g}")
+    if (splits := count_splits(plan)) > instance.max_splits:
+        options.append(f"--max-splits {splits if instance.n_products < MANY_PRODUCTS else '100%'}")
+    return " ".join(options)
+
+
+def _needs_more_splits(instance: Instance, tau: float, beta: float) -> bool:
+    return least_splits(make_windows(instance.with_tolerances(tau, beta))) > instance.max_splits
 
 
 def _least(instance: Instance, tolerance: str) -> float:
