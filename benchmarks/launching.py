@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -65,9 +66,14 @@ class Program:
     def solve(self, *arguments: object, output: Path) -> Measured:
         return self.run("solve", *arguments, "--json", "--output", output, "--overwrite")
 
-    def compile(self, scratch: Path, *arguments: object) -> None:
-        """Fills the cache of kernels, so that no measured run has to."""
-        self.solve(*arguments, output=scratch / "first.h5")
+
+@cache
+def compile_kernels(source: Path, scratch: Path) -> None:
+    """By short runs on the built-in instance, so that no measured run has to."""
+    program, first, other = Program(source), scratch / "built-in.h5", scratch / "other.h5"
+    program.solve(output=first)
+    program.solve(first, "--previous", first, output=other)
+    program.solve(first, "--local-search", "ls3", "--iterations", 1, output=other)
 
 
 def launcher(ranks: int) -> list[str]:
@@ -86,6 +92,15 @@ def generated(folder: Path, areas: int, companies: int, layout: str = "points") 
     return [folder / f"n{areas}.gpkg", "--shares", folder / f"n{areas}-m{companies}.csv"]
 
 
+def country(data: Path | None, scratch: Path, companies: int) -> tuple[str, list[object]]:
+    """The name and arguments of Germany, or without data of a generated map of its size."""
+    if data is None:
+        return f"8,168 polygons, m = {companies}", generated(scratch, 8_168, companies, "region")
+    folder = data / "germany"
+    model = [folder / "germany.gpkg", "--shares", folder / f"germany-m{companies}.csv"]
+    return f"Germany, m = {companies}", model
+
+
 def parser_of(description: str | None) -> argparse.ArgumentParser:
     return argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -96,6 +111,12 @@ def add_baseline(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--baseline", type=_source_folder, metavar="SOURCE", help="a clone of another release"
     )
+
+
+def sources(options: argparse.Namespace) -> dict[str, Path]:
+    if options.baseline is None:
+        return {"pgrasp": SOURCE}
+    return {"pgrasp": SOURCE, "baseline": options.baseline}
 
 
 def _source_folder(name: str) -> Path:

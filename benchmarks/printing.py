@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from pgrasp import Result
 
-_NARROWEST = 9
+_NARROWEST = 10
 
 
 class Table:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from launching import SOURCE, Program, add_baseline, parser_of
+from launching import Program, add_baseline, compile_kernels, parser_of, sources
 from maxdp import MaxDP, hard_instances
 from printing import Table
 
@@ -51,27 +51,26 @@ def main() -> None:
 
 
 def compare(instances: list[MaxDP], options: argparse.Namespace, scratch: Path) -> None:
-    sources = {"pgrasp": SOURCE} | ({"baseline": options.baseline} if options.baseline else {})
+    folders = sources(options)
+    for source in folders.values():
+        compile_kernels(source, scratch)
     table = Table("Seconds to a common target", first_width=34)
-    times: dict[str, list[np.ndarray]] = {name: [] for name in sources}
+    times: dict[str, list[np.ndarray]] = {name: [] for name in folders}
     for instance in instances:
         title = f"{instance.name}, τ = {instance.tau}"
         model = [instance.write(scratch), "--tau", instance.tau, "--no-polish"]
         model += ["--time-limit", options.time_limit]
-        if instance is instances[0]:
-            for source in sources.values():
-                Program(source).compile(scratch, *model, "--iterations", 1)
         runs = {
             (name, seed, ranks): climb(Program(source, ranks), [*model, "--seed", seed], scratch)
             for seed in range(options.seeds)
-            for name, source in sources.items()
+            for name, source in folders.items()
             for ranks in RANKS
         }
         if failed := [key for key, run in runs.items() if not len(run.dispersions)]:
             print(f"{title} is left out: no plan for (source, seed, ranks) in {failed}")
             continue
         target = min(run.dispersions.max() for run in runs.values())
-        for name in sources:
+        for name in folders:
             own = [run for key, run in runs.items() if key[0] == name]
             shape = options.seeds, len(RANKS), -1
             times[name].append(np.reshape([run.times_to(target) for run in own], shape))
@@ -100,7 +99,7 @@ def climb(program: Program, arguments: list[object], scratch: Path) -> Climb:
 
 def speed_up(times: list[np.ndarray]) -> dict[str, object]:
     """From [instance][seed, ranks, clock], where the clocks are the search's and the process's."""
-    search, whole = np.moveaxis(times, -1, 0)
+    search, whole = np.moveaxis(np.array(times), -1, 0)
     sums, whole_sums = search.sum(axis=(0, 1)), whole.sum(axis=(0, 1))
     ratio, seeds, noise = sums[0] / sums[1], search.shape[1], None
     if seeds > 1:

@@ -5,7 +5,7 @@ while CP-SAT solves, and the quicker of two formulations counts.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -13,6 +13,9 @@ from ortools.sat.python import cp_model
 import pgrasp
 
 _RESOLUTION = 1_000  # for households that are not whole numbers
+_MOST_PAIRS = 10_000_000
+# Two areas, and the rank of their distance.
+Edges = list[tuple[int, int, int]]
 
 
 class PeerResult(NamedTuple):
@@ -21,13 +24,26 @@ class PeerResult(NamedTuple):
     optimal: bool
 
 
-def solve_with_cp_sat(instance: pgrasp.Instance, bound: float, time_limit: float) -> PeerResult:
-    pairs = instance.distances.pairs_within(bound, 10_000_000)
+class Attempt(NamedTuple):
+    plan: np.ndarray | None
+    seconds: float
+    optimal: bool
+
+
+def solve_with_cp_sat(
+    instance: pgrasp.Instance, ours: pgrasp.Result, time_limit: float
+) -> PeerResult:
+    bound = ours.upper_bound
+    pairs = None if bound is None else instance.distances.pairs_within(bound, _MOST_PAIRS)
+    if bound is None or pairs is None:
+        raise SystemExit(f"{instance.name}: CP-SAT needs a bound with few pairs within it")
     first, second, length = (values[pairs.length < bound] for values in pairs)
     levels = np.r_[np.unique(length), bound]
     edges = list(zip(first, second, np.searchsorted(levels, length), strict=True))
     probing = _by_thresholds(instance, edges, len(levels) - 1, time_limit)
-    at_once = _by_one_model(instance, edges, len(levels) - 1, min(time_limit, probing[1] + 0.1))
+    at_once = _by_one_model(
+        instance, edges, len(levels) - 1, min(time_limit, probing.seconds + 0.1)
+    )
     results = []
     for plan, seconds, optimal in (probing, at_once):
         audit = None if plan is None else pgrasp.check(instance, plan)
@@ -36,7 +52,7 @@ def solve_with_cp_sat(instance: pgrasp.Instance, bound: float, time_limit: float
     return min(results, key=lambda one: (not one.optimal, -(one.dispersion or 0), one.seconds))
 
 
-def _by_thresholds(instance, edges, top, time_limit):
+def _by_thresholds(instance: pgrasp.Instance, edges: Edges, top: int, time_limit: float) -> Attempt:
     """Asks for a plan at the bound first, which is usually the optimum, and else bisects."""
     low, high, level = -1, top, top
     best, spent, proven = None, 0.0, True
@@ -53,10 +69,10 @@ def _by_thresholds(instance, edges, top, time_limit):
         else:
             best, low = plan, level
         level = (low + high + 1) // 2
-    return best, spent, proven and low == high
+    return Attempt(best, spent, proven and low == high)
 
 
-def _by_one_model(instance, edges, top, time_limit):
+def _by_one_model(instance: pgrasp.Instance, edges: Edges, top: int, time_limit: float) -> Attempt:
     """Maximises the number of distance levels that the plan clears."""
     model, owns, member = _base_model(instance)
     cleared = [model.new_bool_var("") for _ in range(top)]
@@ -67,10 +83,10 @@ def _by_one_model(instance, edges, top, time_limit):
             model.add_bool_or(~member[one][company], ~member[other][company], ~cleared[level])
     model.maximize(sum(cleared))
     plan, seconds, status = _run(model, owns, time_limit)
-    return plan, seconds, status == cp_model.OPTIMAL
+    return Attempt(plan, seconds, status == cp_model.OPTIMAL)
 
 
-def _base_model(instance):
+def _base_model(instance: pgrasp.Instance) -> tuple[cp_model.CpModel, np.ndarray, list[Any]]:
     """Constraints (2) to (4), with owns[area, company, product] and member[area][company]."""
     model = cp_model.CpModel()
     shape = instance.n_areas, instance.n_companies, instance.n_products
@@ -91,7 +107,9 @@ def _base_model(instance):
     scale = _RESOLUTION if (instance.households % 1).any() else 1
     measures = [((scale * instance.households).round().astype(int), instance.tau)]
     if math.isfinite(instance.beta):
-        measures += [(1 * (instance.quality == q), instance.beta) for q in set(instance.quality)]
+        measures += [
+            ((instance.quality == q).astype(int), instance.beta) for q in set(instance.quality)
+        ]
     for (company, product), share in np.ndenumerate(instance.shares):
         for amounts, tolerance in measures:
             load = cp_model.LinearExpr.weighted_sum(
@@ -103,7 +121,9 @@ def _base_model(instance):
     return model, owns, member
 
 
-def _run(model, owns, time_limit):
+def _run(
+    model: cp_model.CpModel, owns: np.ndarray, time_limit: float
+) -> tuple[np.ndarray | None, float, Any]:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.max_time_in_seconds = time_limit

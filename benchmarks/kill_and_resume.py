@@ -1,11 +1,10 @@
 """Kills a run, or one of its ranks, again and again with SIGKILL, and resumes it on 1 to 3 ranks.
 
-    python scripts/kill_and_resume.py [--kills 50] [--local-search ls2] UNITS [solve options]
+    python benchmarks/kill_and_resume.py [--kills 50] [--local-search ls2] UNITS [solve options]
 
 Every third kill aims at the moment when a checkpoint is being written. Needs Linux.
 """
 
-import argparse
 import os
 import random
 import signal
@@ -16,13 +15,14 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from launching import measured_solve, solve_command
+from launching import PGRASP, Program, launcher, parser_of
 
 import pgrasp
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser = parser_of(__doc__)
+    parser.allow_abbrev = False
     parser.add_argument("--kills", type=int, default=50)
     parser.add_argument("--local-search", default="ls2")
     options, model = parser.parse_known_args()
@@ -31,17 +31,23 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch, "run.h5")
         for kill in range(options.kills):
-            command = solve_command(rng.randint(1, 3), *model, "--iterations", 10**12)
-            started, killed = run_and_kill([*command, "--resume"], output, rng, aim=kill % 3 == 2)
-            drafts += any(output.parent.glob(".*draft*"))
+            command = [*launcher(rng.randint(1, 3)), *PGRASP, "solve", *model]
+            command += ["--iterations", str(10**12), "--resume"]
+            started, killed = run_and_kill(command, output, rng, aim=kill % 3 == 2)
+            if any(output.parent.glob(".*draft*")):
+                drafts += 1
             saved = output.stat().st_mtime if output.exists() else started
             lost.append(killed - max(started, saved))
-            absent += not output.exists()
-            if output.exists():
-                run = pgrasp.load_run(output)
-                assert np.array_equal(run.trace["iteration"], np.arange(run.result.iterations))
-                assert pgrasp.check(run.instance, run.result.plan).dispersion >= best
-                best = run.result.dispersion if run.result.feasible else best
+            if not output.exists():
+                absent += 1
+                continue
+            run = pgrasp.load_run(output)
+            assert np.array_equal(run.trace["iteration"], np.arange(run.result.iterations))
+            assert run.result.plan is not None
+            audit = pgrasp.check(run.instance, run.result.plan)
+            assert audit.dispersion >= best
+            if audit.feasible:
+                best = audit.dispersion
         print(f"{options.kills} kills: no file yet after {absent}, a whole file after the others")
         print(f"{drafts} left a draft behind; at most {max(lost):.1f} s were lost, with start-up")
         if options.local_search != "tabu":
@@ -81,11 +87,14 @@ def descendants(pid: int) -> list[int]:
 def compare_with_unbroken(model: list[str], output: Path) -> None:
     iterations = pgrasp.load_run(output, trace=False).result.iterations + 1_000
     unbroken = output.with_name("unbroken.h5")
-    measured_solve(3, *model, "--iterations", iterations, "--output", output, "--resume")
-    measured_solve(2, *model, "--iterations", iterations, "--output", unbroken)
+    Program(ranks=3).run(
+        "solve", *model, "--iterations", iterations, "--output", output, "--resume"
+    )
+    Program(ranks=2).solve(*model, "--iterations", iterations, output=unbroken)
     one, other = pgrasp.load_run(output), pgrasp.load_run(unbroken)
+    assert one.result.plan is not None and other.result.plan is not None
     assert np.array_equal(one.result.plan, other.result.plan)
-    for column in set(one.trace.dtype.names) - {"rank", "seconds", "elapsed"}:
+    for column in set(one.trace.dtype.names or ()) - {"rank", "seconds", "elapsed"}:
         assert np.array_equal(one.trace[column], other.trace[column]), column
     print(f"after {iterations:,} iterations, the plan and trace equal those of an unbroken run")
 

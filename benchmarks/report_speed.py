@@ -1,21 +1,22 @@
-"""The report's size and speed in Chromium, beside a release's and beside two plotting libraries.
+"""The report's size and speed in Chromium, beside two plotting libraries, and the exports' speed.
 
-    python scripts/report_speed.py DATA PROGRAMS [ours] [packs] [libraries]
-
-PROGRAMS is the bin folder of the release's environment. The libraries' pages hold only the map.
+The libraries' pages hold only the map.
 """
 
 import shutil
 import time
+from argparse import Namespace
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 import shapely
-from launching import BIN, generated_points, measured_solve, run_benchmarks, seconds_of
+from launching import Program, add_baseline, country, generated, parser_of, run_parts, sources
 from playwright.sync_api import sync_playwright
 
 import pgrasp
+from jobs import Job, generated_job
+from pgrasp.geometry.polygons import Polygons
 from pgrasp.plots.colours import company_colours
 
 PAINTED = "() => new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
@@ -27,52 +28,49 @@ TIMED = """async (company) => {{
 }}"""
 
 
-def germany(data: Path) -> list[object]:
-    return [data / "germany" / "germany.gpkg", "--shares", data / "germany" / "germany-m12.csv"]
+def median_seconds(program: Program, *arguments: object) -> float:
+    return median(program.run(*arguments, "--overwrite").seconds for _ in range(3))
 
 
-def ours(data: Path, old: Path, scratch: Path) -> None:
+def ours(options: Namespace, scratch: Path) -> None:
     choose = """const list = document.getElementById('company');
         list.value = company; list.dispatchEvent(new Event('change'))"""
-    for name, model in (
-        ("Germany", germany(data)),
-        ("100,000 points", generated_points(scratch, 100_000, 12)),
-    ):
-        seconds = []
-        for programs in (old, BIN):
-            measured_solve(2, *model, "--output", scratch / "run.h5", programs=programs)
-            command = programs / "pgrasp", "report", scratch / "run.h5", "--overwrite"
-            seconds.append(median(seconds_of(*command) for _ in range(3)))
-        print(f"{name}: written in {seconds[1]:.1f} s, and by the release in {seconds[0]:.1f} s")
-        show(name, scratch / "run.html", "document.querySelector('#areas tr')", choose)
+    points = f"{options.points:,} points", generated(scratch, options.points, 12)
+    run = scratch / "run.h5"
+    for title, model in (country(options.data, scratch, companies=12), points):
+        # In this order, the page that stays is the present one.
+        for name, source in reversed(sources(options).items()):
+            Program(source).solve(*model, output=run)
+            seconds = median_seconds(Program(source), "report", run)
+            print(f"{title}: written by {name} in {seconds:.1f} s")
+        show(title, scratch / "run.html", "document.querySelector('#areas tr')", choose)
 
 
-def packs(data: Path, old: Path, scratch: Path) -> None:
+def packs(options: Namespace, scratch: Path) -> None:
     """Of a second year, so that they have gains and losses."""
-    job, run = data / "agency" / "postcodes-tail", scratch / "run.h5"
-    model = [f"{job}.gpkg", "--shares", f"{job}-year2.csv", "--previous", f"{job}-plan1.csv"]
-    for product in ("cooling", "large", "screens", "small", "lamps", "panels"):
-        model += ["--weight-column", f"{product}=tonnes_{product}"]
-    model += ["--relax", "--max-splits", "100%", "--time-limit", "30", "--output", str(run)]
-
-    def export(programs: Path, *wanted: object) -> float:
-        command = programs / "pgrasp", "export", run, *wanted, "--overwrite"
-        return median(seconds_of(*command) for _ in range(3))
-
-    measured_solve(2, *model, programs=old)
-    print(f"the release's workbook: {export(old, '--output', scratch / 'plan.xlsx'):.1f} s")
-    measured_solve(2, *model, "--plants", job.with_name("plants.csv"))
-    print(f"the workbook: {export(BIN, '--output', scratch / 'plan.xlsx'):.1f} s")
-    print(f"40 packs: {export(BIN, '--by-company', scratch / 'packs'):.1f} s")
+    if options.data:
+        job = Job.in_folder(options.data / "agency", "postcodes-tail")
+    else:
+        job = generated_job(scratch, "tail", areas=8_000, companies=40, seed=0)
+    first, run, program = scratch / "first.h5", scratch / "run.h5", Program()
+    settings = "--plants", job.plants, "--time-limit", 30
+    program.solve(*job.arguments(job.shares), *settings, output=first)
+    program.solve(*job.arguments(job.next_shares), *settings, "--previous", first, output=run)
+    seconds = median_seconds(program, "export", run, "--output", scratch / "plan.xlsx")
+    print(f"the workbook: {seconds:.1f} s")
+    seconds = median_seconds(program, "export", run, "--by-company", scratch / "packs")
+    print(f"40 packs: {seconds:.1f} s")
 
 
-def libraries(data: Path, _: Path, scratch: Path) -> None:
+def libraries(options: Namespace, scratch: Path) -> None:
     import bokeh.embed
     import bokeh.plotting
     import bokeh.resources
     import plotly.graph_objects as plotly
 
-    instance = pgrasp.read_instance(*germany(data)[::2])
+    units, _, shares = country(options.data, scratch, companies=12)[1]
+    instance = pgrasp.read_instance(str(units), str(shares))
+    assert isinstance(instance.distances, Polygons)
     parts, areas = shapely.get_parts(instance.distances.shapes, return_index=True)
     rings = [shapely.get_coordinates(part.exterior).astype(np.float32) for part in parts]
     owners, colours, page = areas % 12, np.array(company_colours(12)), scratch / "page.html"
@@ -125,4 +123,8 @@ def show(name: str, path: Path, ready: str, recolour: str) -> None:
 
 
 if __name__ == "__main__":
-    run_benchmarks(__doc__, [ours, packs, libraries], "data", "programs")
+    parser = parser_of(__doc__)
+    parser.add_argument("--data", type=Path, help="with germany/ and agency/ (default: generated)")
+    parser.add_argument("--points", type=int, default=100_000)
+    add_baseline(parser)
+    run_parts(parser, [ours, packs, libraries])

@@ -1,0 +1,113 @@
+"""An agency's job as files: a map with tonnes for each product, two years of shares, and plants."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import pgrasp
+from pgrasp.write.export import write_units
+
+TONNES_A_HOUSEHOLD = {
+    "cooling": 0.004, "large": 0.007, "screens": 0.003, "small": 0.005, "lamps": 0.0002,
+    "panels": 0.0004,
+}  # fmt: skip
+YEARLY_DRIFT = 0.15
+_PLANTS = 25
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    units: Path
+    shares: Path  # of the first year
+    plants: Path
+    weight_prefix: str = "tonnes_"
+
+    @classmethod
+    def in_folder(cls, folder: Path, name: str) -> "Job":
+        return cls(
+            name, folder / f"{name}.gpkg", folder / f"{name}-year1.csv", folder / "plants.csv"
+        )
+
+    @property
+    def next_shares(self) -> Path:
+        return self.shares.with_name(f"{self.name}-year2.csv")
+
+    def weight_columns(self) -> dict[str, str]:
+        return {product: self.weight_prefix + product for product in read_shares(self.shares)[1]}
+
+    def read(self, shares: Path, previous: Path | None = None) -> pgrasp.Instance:
+        options: dict[str, Any] = {"weight_column": self.weight_columns(), "plants": self.plants}
+        return pgrasp.read_instance(
+            self.units, shares, previous=previous, max_splits="100%", **options
+        )
+
+    def arguments(self, shares: Path) -> list[object]:
+        """For `pgrasp solve`, without the plants, which older releases do not take."""
+        weights = [
+            f"--weight-column={name}={column}" for name, column in self.weight_columns().items()
+        ]
+        return [self.units, "--shares", shares, *weights, "--max-splits", "100%", "--relax"]
+
+
+def generated_job(folder: Path, name: str, areas: int, companies: int, seed: int) -> Job:
+    """On neighbouring polygons, where the tonnes follow the households only loosely."""
+    folder /= name
+    folder.mkdir(exist_ok=True)
+    job, rng = Job.in_folder(folder, name), np.random.default_rng([seed, areas, companies])
+    region = pgrasp.generate_instance(areas, companies, seed=seed, layout="region")
+    tonnes = {
+        job.weight_prefix + product: (
+            rate * region.households * rng.lognormal(0, 0.4, areas)
+        ).round(3)
+        for product, rate in TONNES_A_HOUSEHOLD.items()
+    }
+    write_units(replace(region, columns=region.columns | tonnes), job.units, overwrite=True)
+    places = rng.permutation(region.distances.positions())[:_PLANTS]
+    np.savetxt(job.plants, places, "%.0f", ",", header="x,y", comments="")
+    shares = long_tailed_shares(companies, len(TONNES_A_HOUSEHOLD), rng)
+    names = region.companies, list(TONNES_A_HOUSEHOLD)
+    write_shares(job.shares, *names, shares)
+    write_shares(job.next_shares, *names, drifted(shares, rng))
+    return job
+
+
+def long_tailed_shares(companies: int, products: int, rng: np.random.Generator) -> np.ndarray:
+    """[company, product] by Zipf's law. Beyond the first three, one in six lacks a product."""
+    sizes = np.arange(1, companies + 1)[:, None] ** -1.3
+    shares = sizes * rng.lognormal(0, 0.25, (companies, products))
+    shares[3:][rng.random(shares[3:].shape) < 1 / 6] = 0
+    return shares / shares.sum(axis=0)
+
+
+def drifted(shares: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Next year's shares. A factor is drawn again if it drifts too far once the sum is 1."""
+    result = np.empty_like(shares)
+    for product, before in enumerate(shares.T):
+        factors = rng.uniform(1 - YEARLY_DRIFT, 1 + YEARLY_DRIFT, len(before))
+        while (far := np.abs(factors / (factors @ before) - 1) > YEARLY_DRIFT).any():
+            factors[far] = rng.uniform(1 - YEARLY_DRIFT, 1 + YEARLY_DRIFT, far.sum())
+        result[:, product] = before * factors / (factors @ before)
+    return result
+
+
+def read_shares(path: Path) -> tuple[list[str], list[str], np.ndarray]:
+    """The companies, the products, and shares[company, product]."""
+    with path.open(newline="") as file:
+        header, *rows = csv.reader(file)
+    shares = np.array([row[1:] for row in rows], float)
+    return [row[0] for row in rows], header[1:], shares / shares.sum(axis=0)
+
+
+def write_shares(
+    path: Path, companies: Sequence[str], products: Sequence[str], shares: np.ndarray
+) -> None:
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["company", *products])
+        for company, row in zip(companies, shares, strict=True):
+            writer.writerow([company, *(f"{share:.8f}" for share in row)])
