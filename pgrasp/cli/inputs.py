@@ -26,6 +26,10 @@ def introduce(instance: Instance, log: Progress, to_standard_error: bool) -> Non
 
 
 def read_given_plan(path: Path, instance: Instance, settings: dict[str, Any]) -> Ints:
-    from pgrasp.read.meaning.plan import read_plan
+    from pgrasp.read.meaning.plan import read_noted_plan
 
-    return read_plan(path, instance, id_column=settings["id_column"], encoding=settings["encoding"])
+    options = {name: settings[name] for name in ("id_column", "encoding")}
+    plan, notes = read_noted_plan(path, instance, **options)
+    for note in notes:
+        click.echo(labelled([("read", note)]), err=True)
+    return plan
