@@ -11,6 +11,7 @@ from pgrasp.model.instance import Instance
 
 # Another machine may round a distance differently.
 DISTANCE_ROUNDING = 1e-12
+_FIRST_AREAS = 1_000
 
 
 def lie_within(instance: Instance, first: Ints, second: Ints, bound: float) -> bool:
@@ -42,9 +43,13 @@ def company_holds(instance: Instance) -> Array:
     """[company, product] whether any area is within the company's upper limits."""
     most = least_and_most(instance)[1]
     holds = np.zeros(most.shape[:2], bool)
-    for quality in range(len(instance.quality_classes)):
-        lightest = instance.weights[instance.quality == quality].min(axis=0, initial=np.inf)
-        holds |= (most[:, :, 0] >= lightest) & (most[:, :, quality + 1] >= 1)
+    for areas in (slice(_FIRST_AREAS), slice(None)):  # the first few mostly settle it
+        weights, qualities = instance.weights[areas], instance.quality[areas]
+        for quality in np.unique(qualities):
+            lightest = weights[qualities == quality].min(axis=0)
+            holds |= (most[:, :, 0] >= lightest) & (most[:, :, quality + 1] >= 1)
+        if holds.all():
+            break
     return holds
 
 

@@ -11,10 +11,10 @@ from pgrasp.model import limits
 from pgrasp.model.arrays import Floats, Ints
 from pgrasp.model.distances import Distances
 from pgrasp.model.errors import PgraspError
+from pgrasp.system.threads import threads_for_distances
 
 # Up to here, looking at every pair is quicker than importing the k-d tree.
 _FEW_POINTS = 1_500
-THREADS = 4
 _MANY_POINTS = 20_000
 _SAMPLING_STEP = 32
 _NEIGHBOURS_A_QUERY = 1_000_000
@@ -58,8 +58,7 @@ class Points(Distances):
         if len(self) <= _FEW_POINTS:
             return scan.nearest(self._rows, len(self), centres, count)
         blocks = np.array_split(centres, len(centres) * count // _NEIGHBOURS_A_QUERY + 1)
-        # With threads, since the other ranks are waiting.
-        query = partial(self._tree().query, k=count, workers=THREADS)
+        query = partial(self._tree().query, k=count, workers=threads_for_distances())
         found = (query(self._positions[block])[1] for block in blocks)
         return np.concatenate([areas.astype(np.int32) for areas in found]).reshape(-1, count)
 

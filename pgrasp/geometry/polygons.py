@@ -11,9 +11,10 @@ import shapely
 import shapely.affinity
 
 from pgrasp.geometry import earth, scan
-from pgrasp.geometry.points import THREADS, Points
+from pgrasp.geometry.points import Points
 from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.distances import Distances
+from pgrasp.system.threads import threads_for_distances
 
 _QUERY_BLOCK = 256
 _PAIRS_A_TASK = 4_000
@@ -125,11 +126,11 @@ def geodesic_gaps(chart: earth.Chart, ones: Array, others: Array) -> Floats:
 
 
 def _gaps(ones: Array, others: Array) -> Floats:
-    """Uses threads for many pairs: GEOS releases the GIL, and the other ranks are waiting."""
+    """Uses threads for many pairs: GEOS releases the GIL."""
     if len(ones) <= _PAIRS_A_TASK:
         return shapely.distance(ones, others)
     cuts = range(_PAIRS_A_TASK, len(ones), _PAIRS_A_TASK)
-    with ThreadPoolExecutor(THREADS) as pool:
+    with ThreadPoolExecutor(threads_for_distances()) as pool:
         parts = pool.map(shapely.distance, np.split(ones, cuts), np.split(others, cuts))
         return np.concatenate(list(parts))
 

@@ -24,6 +24,7 @@ if TYPE_CHECKING:  # the other ranks need not load HDF5
     from pgrasp.store.writer import RunWriter
 
 Callback = Callable[[Result], object]
+_SMALL_MAP = 2_000  # its audit is over before threads would pay
 _CHECKPOINT_SECONDS = 4.0
 # Saving a large map must not take more than about a tenth of the time.
 _PAUSES_A_CHECKPOINT = 10
@@ -98,7 +99,7 @@ class Recorder:
         pool, workers = self._context.pool, self._context.workers
         if pool.size > 1 and is_large_map(instance):
             return pool.map
-        return partial(thread_map, workers=workers if is_large_map(instance) else 1)
+        return partial(thread_map, workers=workers if instance.n_areas > _SMALL_MAP else 1)
 
     def _save(self, state: State, reason: StopReason) -> Result:
         assert self._writer

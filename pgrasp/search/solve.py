@@ -27,7 +27,7 @@ from pgrasp.search.start import Given, Start, checked_start
 from pgrasp.search.state import State
 from pgrasp.store.sources import as_path
 from pgrasp.store.target import Target
-from pgrasp.system import signals
+from pgrasp.system import signals, threads
 from pgrasp.system.progress import Progress
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def solve_on(comm: Communicator, request: Request, log: Progress) -> Result:
 def _solve_on_root(pool: RankPool, request: Request, log: Progress) -> Result:
     instance = _checked(request)
     parameters, start = request.parameters.with_defaults(), checked_start(instance, request.start)
-    with ExitStack() as open_files:
+    with threads.limited_to(parameters.workers), ExitStack() as open_files:
         writer = _open(request.target, instance, parameters, pool, open_files)
         state, seconds, stored_plan = State(instance), 0.0, None
         if writer and writer.resumed:

@@ -29,7 +29,7 @@ from pgrasp.search.polish.toy import anneal_a_toy
 from pgrasp.system import imports
 from pgrasp.system.memory import paused_collection
 
-_BLAS = "scipy.linalg.cython_blas"
+_BLAS = "scipy.linalg"
 
 
 class Group(NamedTuple):

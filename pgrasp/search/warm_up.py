@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 
 import pgrasp
+from pgrasp.exact.windows import unrounded_windows
 from pgrasp.kernels.jit import cache_folder
-from pgrasp.kernels.problem import make_problem
 from pgrasp.model.errors import StoppedError
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
@@ -32,7 +32,7 @@ def kernels_for(parameters: Parameters, instance: Instance | None = None) -> lis
     """The groups of `toys.py` that a run calls. Without the instance, those that most runs do."""
     _, search = parameters.methods()
     groups = ["cliques", *search.kernels]
-    if "climb" in groups and instance and has_narrow_windows(make_problem(instance)):
+    if "climb" in groups and instance and has_narrow_windows(unrounded_windows(instance)):
         groups[groups.index("climb")] = "sifting"
     if instance and instance.previous:
         groups.append("changes")

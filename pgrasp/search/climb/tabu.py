@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pgrasp.exact.windows import Windows
 from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.paper.construct import PROCEDURES, construct
 from pgrasp.kernels.paper.greedy import make_greedy
@@ -226,6 +227,6 @@ def _rebuild_scale(fruitless: int) -> int:
     return scale
 
 
-def has_narrow_windows(problem: Problem) -> bool:
+def has_narrow_windows(problem: Problem | Windows) -> bool:
     widths = (problem.high - problem.low)[:, :, HOUSEHOLDS] / problem.weights.mean(axis=0)
     return len(widths) > 1 and bool(np.median(widths) < _NARROW_WINDOW)
