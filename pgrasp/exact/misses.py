@@ -16,7 +16,7 @@ def relative_misses(windows: Windows, plan: Ints) -> Floats:
     """[company, product, row]"""
     loads = windows.loads(plan)
     missed = np.maximum(windows.low - loads, 0) + np.maximum(loads - windows.high, 0)
-    return missed / _units(windows)
+    return missed / units_of_misses(windows)
 
 
 class MissModel(PlanModel):
@@ -27,7 +27,7 @@ class MissModel(PlanModel):
     """
 
     def __init__(self, windows: Windows, plan: Ints, **options: object) -> None:
-        units = _units(windows)
+        units = units_of_misses(windows)
         worst = relative_misses(windows, plan).sum(axis=(0, 2))
         room = np.maximum(windows.high, 0)[:, :, 0] + 1.001 * worst * units[:, :, 0]
         choices = windows.weights[:, :, None] <= room.T
@@ -47,7 +47,7 @@ class MissModel(PlanModel):
                 self.program.rows(variables, np.r_[factors, -1], -math.inf, high)
 
 
-def _units(windows: Windows) -> Floats:
+def units_of_misses(windows: Windows) -> Floats:
     target = windows.target
     whole = np.maximum(target.sum(axis=0), math.ulp(1))
     return np.where(target > 0, target, _TARGET_WITHOUT_A_SHARE * whole)

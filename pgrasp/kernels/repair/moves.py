@@ -1,11 +1,11 @@
-"""A move gives one area a new pattern: a company for each product."""
+"""A move gives an area a new pattern: a company for each product. A swap does so for two."""
 
 import math
 from typing import Any
 
 from pgrasp.kernels.jit import helper, inlined, merged, wide
 from pgrasp.kernels.problem import HOUSEHOLDS
-from pgrasp.kernels.repair.state import BACK, TOGETHER, WHOLE, Repair
+from pgrasp.kernels.repair.state import BACK, NO_PARTNER, TOGETHER, WHOLE, Repair
 from pgrasp.kernels.rng import below
 from pgrasp.model.arrays import Ints
 
@@ -21,77 +21,106 @@ def cheapest_move(state: Repair) -> tuple[int, float]:
     chosen, least, ties = -1, math.inf, 0
     for number in range(state.now.moves):
         move = state.moves[number]
-        _set_pattern(state, move)
-        cost = _cost_of_pattern(state, move.area)
+        _set_patterns(state, move)
+        cost = _cost_of_loads(state, move)
+        if cost < math.inf:
+            cost += _cost_of_patterns(state, move)
         if cost < least - _TIE:
             chosen, least, ties = number, cost, 1
         elif cost < least + _TIE:
             ties += 1
             if below(state.rng, ties) == 0:
                 chosen = number
-    state.now.work += state.now.moves * (1 + len(state.pattern) // 2)
+    state.now.work += state.now.moves * (1 + state.owner.shape[1] // 2)
     return chosen, least
 
 
+@merged
+def make_move(state: Repair, number: int) -> None:
+    move = state.moves[number]
+    _set_patterns(state, move)
+    _assign(state, move.area, state.patterns[0])
+    if move.partner != NO_PARTNER:
+        _assign(state, move.partner, state.patterns[1])
+
+
 @inlined
-def _set_pattern(state: Repair, move: Any) -> None:
-    area, pattern = move.area, state.pattern
-    for product in range(len(pattern)):
-        company = wide(state.owner[area, product])
-        if move.reach == BACK:
+def _set_patterns(state: Repair, move: Any) -> None:
+    area, owner = move.area, state.owner
+    for product in range(owner.shape[1]):
+        old = new = wide(owner[area, product])
+        is_moved = product == move.product or move.reach == WHOLE
+        if move.partner != NO_PARTNER:
+            other = wide(owner[move.partner, product])
+            new, other = (other, old) if is_moved else (old, other)
+            state.patterns[1, product] = other
+        elif move.reach == BACK:
             if 0 <= state.previous[area, product] < state.windows.shape[1]:
-                company = wide(state.previous[area, product])
-        elif (
-            product == move.product
-            or move.reach == WHOLE
-            or (move.reach == TOGETHER and company == state.owner[area, move.product])
-        ):
-            company = move.company
-        pattern[product] = company
+                new = wide(state.previous[area, product])
+        elif is_moved or (move.reach == TOGETHER and old == owner[area, move.product]):
+            new = move.company
+        state.patterns[0, product] = new
 
 
 @merged
-def _cost_of_pattern(state: Repair, area: int) -> float:
-    """Infinite where it is forbidden, or no move at all."""
-    now, pattern, owner, windows = state.now, state.pattern, state.owner[area], state.windows
+def _cost_of_loads(state: Repair, move: Any) -> float:
+    """And of the changes. Infinite where the move is forbidden, or does nothing."""
+    area, partner, windows = move.area, move.partner, state.windows
     row, cost, moves = wide(state.quality_row[area]), 0.0, False
-    for product in range(len(pattern)):
-        old, new = wide(owner[product]), wide(pattern[product])
+    for product in range(state.owner.shape[1]):
+        old, new = wide(state.owner[area, product]), wide(state.patterns[0, product])
         if old == new:
             continue
-        weight = state.weights[area, product]
-        if (
-            state.tabu_until[area, product] > now.step
-            or weight > windows[product, new, HOUSEHOLDS].high
-            or windows[product, new, row].high < 1
-            or (len(state.allowed) and not state.allowed[area, product, new])
-        ):
+        if not _may_go(state, area, product, new):
+            return math.inf
+        weight, moves = state.weights[area, product], True
+        cost += _more_changes(state.previous[area, product], old, new)
+        if partner == NO_PARTNER:
+            cost += _cost_of(windows[product, old, row], -1.0)
+            cost += _cost_of(windows[product, new, row], 1.0)
+        elif _may_go(state, partner, product, old):
+            weight -= state.weights[partner, product]
+            cost += _more_changes(state.previous[partner, product], new, old)
+        else:
             return math.inf
         cost += _cost_of(windows[product, old, HOUSEHOLDS], -weight)
         cost += _cost_of(windows[product, new, HOUSEHOLDS], weight)
-        cost += _cost_of(windows[product, old, row], -1.0)
-        cost += _cost_of(windows[product, new, row], 1.0)
-        cost += _more_changes(state.previous[area, product], old, new)
-        moves = True
-    if now.max_splits < len(state.owner):
-        splits = now.splits + _count_split(pattern) - _count_split(owner)
-        cost += now.split_price * (max(splits, now.max_splits) - max(now.splits, now.max_splits))
-    if len(state.neighbour):
-        more = conflicts(state, area, pattern) - conflicts(state, area, owner)
-        cost += now.conflict_price * more
     return cost if moves else math.inf
 
 
+@merged
+def _cost_of_patterns(state: Repair, move: Any) -> float:
+    """That of the splits and the conflicts. For a swap of neighbours it is an estimate."""
+    now, splits, more_conflicts = state.now, state.now.splits, 0
+    for side in range(1 if move.partner == NO_PARTNER else 2):
+        area = move.partner if side else move.area
+        old, new = state.owner[area], state.patterns[side]
+        if now.max_splits < len(state.owner):
+            splits += _count_split(new) - _count_split(old)
+        if len(state.neighbour):
+            more_conflicts += conflicts(state, area, new) - conflicts(state, area, old)
+    more_splits = max(splits, now.max_splits) - max(now.splits, now.max_splits)
+    return now.split_price * more_splits + now.conflict_price * more_conflicts
+
+
+@inlined
+def _may_go(state: Repair, area: int, product: int, company: int) -> bool:
+    return (
+        state.tabu_until[area, product] <= state.now.step
+        and state.weights[area, product] <= state.windows[product, company, HOUSEHOLDS].high
+        and state.windows[product, company, wide(state.quality_row[area])].high >= 1
+        and (len(state.allowed) == 0 or state.allowed[area, product, company])
+    )
+
+
 @helper
-def make_move(state: Repair, number: int) -> None:
-    _set_pattern(state, state.moves[number])
-    now, area = state.now, state.moves[number].area
-    owner, chosen, row = state.owner[area], state.pattern, wide(state.quality_row[area])
-    now.splits += _count_split(chosen) - _count_split(owner)
-    now.conflicts += conflicts(state, area, chosen) - conflicts(state, area, owner)
+def _assign(state: Repair, area: int, pattern: Ints) -> None:
+    now, owner, row = state.now, state.owner[area], wide(state.quality_row[area])
+    now.splits += _count_split(pattern) - _count_split(owner)
+    now.conflicts += conflicts(state, area, pattern) - conflicts(state, area, owner)
     _tell_neighbours(state, area, -1)
     for product in range(len(owner)):
-        old, new = wide(owner[product]), wide(chosen[product])
+        old, new = wide(owner[product]), wide(pattern[product])
         if old != new:
             state.windows[product, old, HOUSEHOLDS].load -= state.weights[area, product]
             state.windows[product, new, HOUSEHOLDS].load += state.weights[area, product]

@@ -28,15 +28,18 @@ def search(state: Repair, core: Ints, goal: int, work: int) -> None:
     """
     now = state.now
     while now.fewest > goal and now.work < work:
-        count = _list_missed(state)
-        if not count:
+        count, has_fewer = _list_missed(state), now.changes < now.fewest
+        if has_fewer and not count:
             _keep_as_best(state)
             continue
-        constraint = state.missed[below(state.rng, count)]
+        pick = below(state.rng, count + 1)
+        constraint = state.missed[pick] if pick < count else _CHANGES
         now.step, now.moves = now.step + 1, 0
         _list_moves(state, core, constraint)
         number, cost = cheapest_move(state)
         if cost >= 0:
+            if constraint == _CHANGES and has_fewer:
+                continue  # it is not missed, and only needless changes were to be undone
             _raise_price(state, constraint)
         if number >= 0 and uniform(state.rng) < now.recklessness + math.exp(-cost / _TEMPERATURE):
             make_move(state, number)
@@ -57,7 +60,6 @@ def _list_missed(state: Repair) -> int:
     for constraint, is_missed in (
         (_SPLITS, now.splits > now.max_splits),
         (_CONFLICTS, now.conflicts > 0),
-        (_CHANGES, now.changes >= now.fewest),
     ):
         if is_missed:
             state.missed[count] = constraint
@@ -70,7 +72,7 @@ def _keep_as_best(state: Repair) -> None:
     state.now.fewest = state.now.changes
     state.now.work += state.owner.size // 16
     for area in range(len(state.owner)):
-        for product in range(len(state.pattern)):
+        for product in range(state.owner.shape[1]):
             state.best[area, product] = state.owner[area, product]
 
 

@@ -12,12 +12,14 @@ from pgrasp.model.previous import NEW
 
 # A company's window for one row and product, with all that a move's price needs side by side.
 WINDOW = np.dtype([(name, float) for name in ("load", "low", "high", "scale", "price")])
-MOVE = np.dtype([(name, np.int64) for name in ("area", "product", "company", "reach")])
+MOVE = np.dtype([(name, np.int64) for name in ("area", "product", "company", "reach", "partner")])
 # Which of the area's products a move takes to the company.
 ALONE = 0
 TOGETHER = 1  # all that have the same company as the product
 WHOLE = 2
 BACK = 3  # all, each to last year's company instead
+# A partner is an area of the same class, which swaps companies with the move's own.
+NO_PARTNER = -1
 _MOST_MOVES = 2048
 
 
@@ -45,15 +47,15 @@ class Repair(NamedTuple):
 
     missed: Ints  # room to list the constraints that are missed
     moves: Array  # and the moves that a step chooses from
-    pattern: Ints  # [product] the companies that a move gives its area
+    patterns: Ints  # [2, product] the companies that a move gives its area, and its partner
     rng: Array
     now: Any
 
 
 def make_repair(
-    problem: Problem, edges: Ints, previous: Ints, unit: Floats, start: Ints, best: Ints, pace: Pace
+    problem: Problem, edges: Ints, previous: Ints, unit: Floats, start: Ints, pace: Pace
 ) -> Repair:
-    """`unit[company, product]` is a typical area's weight, and `best` is feasible."""
+    """`unit[company, product]` is a typical area's weight. No plan is feasible so far."""
     (n_areas, n_products), n_companies = start.shape, len(problem.low)
     windows = np.ones(problem.low.swapaxes(0, 1).shape, WINDOW)
     load = load_of(problem, np.arange(n_areas), start)
@@ -71,7 +73,7 @@ def make_repair(
 
     counts = {
         "changes": ((previous != NEW) & (previous != start)).sum(),
-        "fewest": ((previous != NEW) & (previous != best)).sum(),
+        "fewest": start.size + 1,
         "splits": (start != start[:, :1]).any(axis=1).sum(),
         "max_splits": problem.max_splits if n_products > 1 else n_areas,
         "conflicts": (near * holds).sum() // 2,
@@ -92,14 +94,14 @@ def make_repair(
         start=np.r_[0, np.bincount(one, minlength=n_areas).cumsum()],
         neighbour=other[np.argsort(one, kind="stable")],
         owner=np.array(start, np.int32, order="C"),
-        best=np.array(best, np.int32, order="C"),
+        best=np.array(start, np.int32, order="C"),
         windows=windows,
         near=near,
         suspects=np.argsort(~is_suspect, kind="stable"),
         is_suspect=is_suspect,
         tabu_until=np.zeros(start.shape, np.int64),
-        missed=np.zeros(windows.size + 3, np.int64),
-        pattern=np.zeros(n_products, np.int32),
+        missed=np.zeros(windows.size + 2, np.int64),
+        patterns=np.zeros((2, n_products), np.int32),
         moves=np.zeros(_MOST_MOVES, MOVE),
         rng=new_state(),
         now=now,

@@ -5,48 +5,83 @@ import numpy as np
 from pgrasp.exact.scales import typical_weights
 from pgrasp.kernels.problem import Problem
 from pgrasp.kernels.repair.search import search
-from pgrasp.kernels.repair.state import Pace, make_repair
+from pgrasp.kernels.repair.state import Pace, Repair, make_repair
 from pgrasp.model.arrays import Ints
 from pgrasp.search.changes.core import core_of
 from pgrasp.search.changes.part import Part, Standing
 from pgrasp.search.clock import Clock
 
-# Small companies with narrow windows need the first, and large maps do better with the second.
-GENTLE = Pace(rise=1.05, fall=0.98, recklessness=0.1)
+# Neither is better on all jobs.
+GENTLE = Pace(rise=1.05, fall=0.98, recklessness=0.01)
 BRISK = Pace(rise=1.2, fall=0.9, recklessness=0.02)
 
 # Work is counted in moves that are priced, of which a second has about 50 million.
 _WORK_A_SLICE = 2_000_000
-_WORK_A_CELL = 300
-_LEAST_WORK, _MOST_WORK = 100_000, 15_000_000
+_WORK_A_CELL = 1_500
+_WORK_AN_AREA = 10  # in a slice, so that choosing its core takes little of the time
+_LEAST_WORK, _MOST_WORK = 50_000, 12_000_000
 _WORK_A_CHANGE = 3_000
+_WORK_A_MOVE = 20_000
 _AREAS_A_COMPANY = 8
 _SPARE_AREAS = 200
+_NO_EDGES = np.zeros((2, 0), np.int64)
 
 
 def repaired(
     part: Part, standing: Standing, start: Ints, pace: Pace, rng: np.random.Generator, clock: Clock
 ) -> Standing:
     """`start` may miss any constraint but the rules. It ends when it has long gained nothing."""
-    problem, guide = part.problem, standing.guide
+    guide, least = standing.guide, standing.least
     assert guide
-    unit = typical_weights(problem.weights, problem.high[:, :, 0])
-    state = make_repair(problem, part.edges, part.previous, unit, start, standing.plan, pace)
-    state.rng[0] = rng.integers(2**63)
-    now, more = state.now, 3 * standing.least // start.shape[1] + _SPARE_AREAS
-    patience = int(np.clip(_WORK_A_CELL * part.cells, _LEAST_WORK, _MOST_WORK))
-    end = patience + _WORK_A_CHANGE * standing.least
-    while now["work"] < end and now["fewest"] > standing.least and not clock.must_stop():
+    state = _state(part.problem, part.edges, part.previous, start, pace, rng)
+    now, more = state.now, 3 * least // start.shape[1] + _SPARE_AREAS
+    state.best[:], now["fewest"] = standing.plan, part.changes(standing.plan)
+    end = _patience(part.problem) + _WORK_A_CHANGE * least
+    while now["work"] < end and now["fewest"] > least and not clock.must_stop():
         core = core_of(part, guide, [state.owner, state.best], more, _AREAS_A_COMPANY, rng)
-        before, work = now["fewest"], max(_WORK_A_SLICE, 10 * start.size)
-        search(state, core, standing.least, min(now["work"] + work, end))
+        before = now["fewest"]
+        search(state, core, least, min(_end_of_slice(state), end))
         if now["fewest"] < before:
-            end = max(end, now["work"] + patience)
+            end = max(end, now["work"] + _patience(part.problem))
     return standing._replace(plan=state.best)
+
+
+def mended(problem: Problem, start: Ints, previous: Ints, moves: int, clock: Clock) -> Ints | None:
+    """The first feasible plan that it meets, where distances do not count.
+
+    `start` keeps to the rules, and is expected to need about so many `moves`.
+    """
+    rng = np.random.default_rng(0)
+    state = _state(problem, _NO_EDGES, previous, start, GENTLE, rng)
+    core = np.tile(rng.permutation(len(start)), (start.shape[1], 1))
+    end = _patience(problem) + _WORK_A_MOVE * moves
+    while state.now["work"] < end and not clock.must_stop():
+        search(state, core, start.size, min(_end_of_slice(state), end))
+        if state.now["fewest"] <= start.size:
+            return state.best
+    return None
 
 
 def repair_a_toy(problem: Problem) -> None:
     """Loads the kernel."""
     plan = np.zeros(problem.weights.shape, np.int32)
-    edges, unit = np.zeros((2, 0), np.int64), np.ones(problem.low.shape[:2])
-    search(make_repair(problem, edges, plan, unit, plan, plan, BRISK), np.zeros((1, 1), int), 0, 0)
+    state = _state(problem, _NO_EDGES, plan, plan, BRISK, np.random.default_rng(0))
+    search(state, np.zeros((1, 1), np.int64), 0, 0)
+
+
+def _state(
+    problem: Problem, edges: Ints, previous: Ints, start: Ints, pace: Pace, rng: np.random.Generator
+) -> Repair:
+    unit = typical_weights(problem.weights, problem.high[:, :, 0])
+    state = make_repair(problem, edges, previous, unit, start, pace)
+    state.rng[0] = rng.integers(2**63)
+    return state
+
+
+def _patience(problem: Problem) -> int:
+    cells = problem.weights.size * len(problem.low)
+    return min(max(_WORK_A_CELL * cells, _LEAST_WORK), _MOST_WORK)
+
+
+def _end_of_slice(state: Repair) -> int:
+    return int(state.now["work"]) + max(_WORK_A_SLICE, _WORK_AN_AREA * state.owner.size)
