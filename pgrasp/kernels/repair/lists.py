@@ -138,7 +138,9 @@ def _add_alone_and_together(state: Repair, area: int, product: int, company: int
 
 
 @inlined
-def _add(state: Repair, area: int, product: int, company: int, reach: int, partner: int = NO_PARTNER) -> None:
+def _add(
+    state: Repair, area: int, product: int, company: int, reach: int, partner: int = NO_PARTNER
+) -> None:
     if state.now.moves < len(state.moves):
         move = state.moves[state.now.moves]
         move.area, move.product, move.company, move.reach = area, product, company, reach

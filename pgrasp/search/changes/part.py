@@ -79,9 +79,26 @@ def merged(part: Part, one: Standing, other: Standing) -> Standing:
     return Standing(plan, verified, max(claims, default=0), guide, was_hurried)
 
 
-def _of_product(whole: Part, product: int) -> Part:
-    products, problem = slice(product, product + 1), whole.problem
+def kept_where_possible(windows: Windows, previous: Ints, otherwise: Ints) -> Ints:
+    """Last year's plan, but the other one where an area cannot stay with its company."""
+    is_there = (previous != NEW) & (previous < len(windows.low))
+    plan = np.where(is_there, previous, otherwise)
+    areas, products = np.arange(len(plan))[:, None], np.arange(plan.shape[1])
+    may_stay = windows.weights <= windows.high[plan, products, 0]
+    if windows.low.shape[2] > 1:
+        may_stay &= windows.high[plan, products, windows.quality[:, None] + 1] >= 1
+    if windows.allowed is not None:
+        may_stay &= windows.allowed[areas, products, plan]
+    return np.where(may_stay, plan, otherwise)
+
+
+def problem_of_product(problem: Problem, product: int) -> Problem:
     names = "weights", "target", "low", "high", "scale", "allowed"
-    problem = problem._replace(**{name: getattr(problem, name)[:, products] for name in names})
-    windows = whole.windows.of_product(product)
+    only = np.s_[:, product : product + 1]
+    return problem._replace(**{name: getattr(problem, name)[only] for name in names})
+
+
+def _of_product(whole: Part, product: int) -> Part:
+    products, windows = slice(product, product + 1), whole.windows.of_product(product)
+    problem = problem_of_product(whole.problem, product)
     return Part(products, problem, windows, whole.apart, whole.previous[:, products])

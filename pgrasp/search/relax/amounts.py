@@ -4,9 +4,15 @@ import numpy as np
 
 from pgrasp.exact.misses import MissModel, relative_misses
 from pgrasp.exact.plans import remainder
+from pgrasp.exact.turnover import least_by_counting
 from pgrasp.exact.windows import Windows
+from pgrasp.kernels.problem import Problem
 from pgrasp.model.arrays import Floats, Ints
+from pgrasp.model.previous import NEW
+from pgrasp.search.changes.part import kept_where_possible, problem_of_product
+from pgrasp.search.changes.repair import mended
 from pgrasp.search.clock import Clock
+from pgrasp.search.relax.counts import with_whole_counts
 
 # Up to this many areas a product is solved as a whole, and beyond it a part at a time.
 _FREE_AREAS = 160
@@ -15,13 +21,32 @@ _FRUITLESS_PARTS = 2
 _NO_EDGES = np.zeros((2, 0), np.int64)
 
 
-def least_violating(windows: Windows, plan: Ints, clock: Clock) -> Ints:
-    """Improves the plan. Without a limit on the splits, each product is a problem of its own."""
+def least_violating(
+    problem: Problem, windows: Windows, plan: Ints, previous: Ints, clock: Clock
+) -> Ints:
+    """Improves the plan. Without a limit on the splits, each product is a problem of its own.
+
+    Of equal ways to widen the counts it takes those nearest to `previous`, last year's plan.
+    """
+    start = kept_where_possible(windows, previous, plan)
+    widened = with_whole_counts(problem, windows, _last_years_loads(windows, previous))
+    moves = least_by_counting(windows, start)
     plan, n_products = plan.copy(), plan.shape[1]
     for product in range(n_products):
-        own, time = windows.of_product(product), clock.portion(1 / (n_products - product))
-        plan[:, [product]] = _improved(own, plan[:, [product]], time)
+        only, time = np.s_[:, [product]], clock.portion(1 / (n_products - product))
+        own = problem_of_product(widened, product)
+        found = mended(own, start[only], previous[only], moves[product], time)
+        if found is None:
+            found = _improved(windows.of_product(product), plan[only], time)
+        plan[only] = found
     return plan
+
+
+def _last_years_loads(windows: Windows, previous: Ints) -> Floats:
+    """New areas and those of companies that have left count for nobody."""
+    nobody = len(windows.low)
+    with_nobody = windows._replace(low=np.pad(windows.low, [(0, 1), (0, 0), (0, 0)]))
+    return with_nobody.loads(np.where(previous == NEW, nobody, np.minimum(previous, nobody)))[:-1]
 
 
 def _improved(windows: Windows, plan: Ints, clock: Clock) -> Ints:

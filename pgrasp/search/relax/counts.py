@@ -1,4 +1,4 @@
-"""The least widening that whole numbers of areas alone call for. Mostly it is all that must give."""
+"""The least widening that whole numbers of areas alone call for."""
 
 import numpy as np
 
@@ -17,20 +17,21 @@ def with_whole_counts(problem: Problem, windows: Windows, last_year: Floats) -> 
     `windows` are unrounded, and `last_year[company, product, row]` are the loads of its plan.
     """
     low, high = problem.low.copy(), problem.high.copy()
-    units, totals = units_of_misses(windows), windows.totals()
-    for product, row in np.ndindex(totals.shape):
+    units = units_of_misses(windows)
+    for (product, row), total in np.ndenumerate(windows.totals()):
         if row:
             at = np.s_[:, product, row]
             ends = windows.low[at], windows.high[at]
-            least, most = _whole_limits(*ends, units[at], last_year[at], totals[product, row])
+            least, most = _whole_limits(ends, units[at], last_year[at], total)
             low[at], high[at] = np.minimum(low[at], most), np.maximum(high[at], least)
     return problem._replace(low=low, high=high)
 
 
 def _whole_limits(
-    low: Floats, high: Floats, units: Floats, last_year: Floats, total: float
+    ends: tuple[Floats, Floats], units: Floats, last_year: Floats, total: float
 ) -> tuple[Floats, Floats]:
     """Each company's least and most areas of one class. Misses are convex, so greed is exact."""
+    low, high = ends
 
     def cost(counts: Floats) -> Floats:
         missed = np.maximum(low - counts, 0) + np.maximum(counts - high, 0)

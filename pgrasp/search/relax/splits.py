@@ -6,16 +6,32 @@ from pgrasp.exact.windows import count_splits, make_windows
 from pgrasp.kernels.problem import make_problem
 from pgrasp.model.arrays import Ints
 from pgrasp.model.instance import Instance
+from pgrasp.search.changes.repair import mended
 from pgrasp.search.clock import Clock
 from pgrasp.search.feasibility import balance, is_feasible
 
 _NODES = 500
 
 
-def fewer_splits(instance: Instance, plan: Ints, iterations: int, clock: Clock) -> Ints:
+def fewer_splits_by_repair(instance: Instance, plan: Ints, previous: Ints, clock: Clock) -> Ints:
     """Tries the instance's own limit or the least possible, and then bisects."""
     problem = make_problem(instance)
-    wanted = least = max(least_splits(make_windows(instance)), instance.max_splits)
+    wanted = least = _enough(instance)
+    while least < count_splits(plan) and not clock.must_stop():
+        limited = problem._replace(max_splits=wanted)
+        found = mended(limited, plan, previous, count_splits(plan) - wanted, clock)
+        if found is None:
+            least = wanted + 1
+        else:
+            plan = found
+        wanted = (least + count_splits(plan) - 1) // 2
+    return plan
+
+
+def fewer_splits(instance: Instance, plan: Ints, iterations: int, clock: Clock) -> Ints:
+    """The same by the tabu search."""
+    problem = make_problem(instance)
+    wanted = least = _enough(instance)
     start = None
     while least < count_splits(plan) and not clock.must_stop():
         limited = problem._replace(max_splits=wanted)
@@ -29,8 +45,7 @@ def fewer_splits(instance: Instance, plan: Ints, iterations: int, clock: Clock) 
 
 def fewest_splits(instance: Instance, plan: Ints, clock: Clock) -> Ints:
     """By an integer program, where that is small."""
-    windows = make_windows(instance)
-    enough = max(least_splits(windows), instance.max_splits)
+    windows, enough = make_windows(instance), _enough(instance)
     if count_splits(plan) <= enough or plan.size * instance.n_companies > SMALL_MODEL:
         return plan
     model = PlanModel(windows, windows.choices(), objective_target=enough + 0.5)
@@ -40,3 +55,7 @@ def fewest_splits(instance: Instance, plan: Ints, clock: Clock) -> Ints:
     found = model.plan(model.program.solve(clock.budget(_NODES)))
     better = make_problem(instance)._replace(max_splits=count_splits(plan) - 1)
     return found if found is not None and is_feasible(better, found) else plan
+
+
+def _enough(instance: Instance) -> int:
+    return max(least_splits(make_windows(instance)), instance.max_splits)

@@ -5,16 +5,19 @@ The amounts come first, since the law asks for them. Then the splits give as far
 
 from dataclasses import replace
 
+import numpy as np
+
 from pgrasp.checker.check import audit_amounts
 from pgrasp.exact.windows import count_splits, unrounded_windows
 from pgrasp.kernels.problem import make_problem
 from pgrasp.model.arrays import Ints
 from pgrasp.model.instance import Instance
+from pgrasp.model.previous import NEW
 from pgrasp.model.widening import Widening
 from pgrasp.search.context import Context
 from pgrasp.search.feasibility import balance, is_feasible
 from pgrasp.search.relax.amounts import least_violating
-from pgrasp.search.relax.splits import fewer_splits, fewest_splits
+from pgrasp.search.relax.splits import fewer_splits, fewer_splits_by_repair, fewest_splits
 from pgrasp.search.relax.ties import best_of_equals
 from pgrasp.search.warm_up import ANY_TABU_SEARCH, warm_up
 
@@ -30,7 +33,7 @@ def widen(
 
     `closest` is the least infeasible plan that the search has found, if it has run.
     """
-    warm_up(context.pool, *ANY_TABU_SEARCH)
+    warm_up(context.pool, *ANY_TABU_SEARCH, "changes")
     with context.clock.running(), context.log.bar("Widening limits"):
         clock = context.clock.portion(_SHARE_OF_THE_TIME)
         if context.parameters.iterations and not is_refuted:  # a few iterations say too little
@@ -42,10 +45,12 @@ def widen(
         windows = unrounded_windows(instance)
         unlimited = make_problem(instance)._replace(max_splits=instance.n_areas)
         plan = balance(unlimited, closest, _ITERATIONS, clock)
-        plan = least_violating(windows, plan, clock.portion(0.5))
+        previous = instance.previous.owner if instance.previous else np.full_like(plan, NEW)
+        plan = least_violating(unlimited, windows, plan, previous, clock.portion(0.5))
 
         widened = instance.with_relaxed(_of_amounts(instance, plan))
-        plan = fewer_splits(widened, plan, _ITERATIONS, clock.portion(0.6))
+        plan = fewer_splits_by_repair(widened, plan, previous, clock.portion(0.6))
+        plan = fewer_splits(widened, plan, _ITERATIONS, clock.portion(0.4))
         plan = fewest_splits(widened, plan, clock.portion(0.6))
         plan = best_of_equals(windows, plan, instance.previous, clock)
 
