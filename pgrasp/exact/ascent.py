@@ -5,6 +5,7 @@ of Adam (Kingma and Ba), since a leader's rows and a small company's differ by o
 """
 
 import math
+import time
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from pgrasp.exact.lagrangian import Lagrangian, Relaxation
 from pgrasp.exact.program import Budget
 from pgrasp.model.arrays import Floats, Ints
 
+# The rest of the budget is for pricing all areas.
+TIME_FOR_STEPS = 0.7
 _STEPS = 300
 _FIRST_RATE, _LAST_RATE = 0.2, 0.002
 _MOMENTUM, _MEMORY = 0.7, 0.9
@@ -41,9 +44,13 @@ def _ascend(model: Lagrangian, base: Ints, budget: Budget) -> list[Floats]:
     # [side, row] for the lower and the upper limits
     prices, mean, square = np.zeros((3, 2, len(model.low)))
     visited = [np.zeros(len(model.low))]
-    for step, rate in enumerate(np.geomspace(_FIRST_RATE, _LAST_RATE, _STEPS), 1):
-        if budget.must_stop():
+    started = time.perf_counter()
+    for step in range(1, _STEPS + 1):
+        spent = (time.perf_counter() - started) / max(TIME_FOR_STEPS * budget.seconds, 1e-9)
+        if spent > 1 or budget.must_stop():
             break
+        # Where time is short, the steps shrink sooner.
+        rate = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** max(step / _STEPS, spent)
         areas = np.sort(rng.choice(n_areas, sample, replace=False))
         patterns = model.cheapest(visited[-1], areas).patterns
         shift = model.activity(areas, patterns) - model.activity(areas, base[areas])

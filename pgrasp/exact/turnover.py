@@ -21,22 +21,26 @@ class Turnover(NamedTuple):
 
 def forced_turnover(windows: Windows, previous: Ints) -> Turnover:
     """`previous[area, product]` is last year's company, as in `Previous.owner`."""
-    counts = np.zeros((2, *windows.low.shape[:2]), np.int64)
-    for product, weights in enumerate(windows.weights.T):
-        order = np.argsort(weights, kind="stable")
-        weights, quality, owners = weights[order], windows.quality[order], previous[order, product]
-        for company in range(len(windows.low)):
-            low, high = windows.low[company, product], windows.high[company, product]
-            fits = weights <= high[0]
+    n_companies, n_products, _ = windows.low.shape
+    most_kept, least_gained = np.zeros((2, n_companies, n_products), np.int64)
+    for product in range(n_products):
+        order = np.argsort(windows.weights[:, product])
+        weights, quality = windows.weights[order, product], windows.quality[order]
+        owners = previous[order, product]
+        for company in range(n_companies):
+            at = company, product
+            fits = weights <= windows.high[at][0]
             if windows.allowed is not None:
                 fits &= windows.allowed[order, product, company]
-            own = np.flatnonzero(fits & (owners == company))
-            others = weights[fits & (owners != company)]
-            counts[:, company, product] = (
-                _most_kept(weights[own], quality[own], high),
-                _least_gained(weights[own], quality[own], others, low, high),
-            )
-    return Turnover(*counts)
+            was_its = owners == company
+            own = np.flatnonzero(fits & was_its)
+            most_kept[at] = _most_kept(weights[own], quality[own], windows.high[at])
+            weight, count = _lack(weights[own], quality[own], windows.low[at], windows.high[at])
+            if weight > 0:
+                heaviest_first = weights[fits & ~was_its][::-1]
+                count = max(count, 1 + int((heaviest_first.cumsum() < weight).sum()))
+            least_gained[at] = count
+    return Turnover(most_kept, least_gained)
 
 
 def least_by_counting(windows: Windows, previous: Ints) -> Ints:
@@ -52,12 +56,11 @@ def _most_kept(weights: Floats, quality: Ints, high: Floats) -> int:
     return int((lightest.cumsum() <= high[0] * (1 + _ROUNDING)).sum())
 
 
-def _least_gained(weights: Floats, quality: Ints, others: Floats, low: Floats, high: Floats) -> int:
+def _lack(weights: Floats, quality: Ints, low: Floats, high: Floats) -> tuple[float, int]:
+    """The weight and the number of areas that a company lacks, whichever of its own it keeps."""
     heaviest = weights[::-1][_within_counts(quality[::-1], high[1:])]
-    reachable = heaviest.sum() + np.r_[0, others[::-1].cumsum()]
-    for_weight = (reachable < low[0] * (1 - _ROUNDING)).sum()
     had = np.bincount(quality, minlength=len(low))[: len(low) - 1]
-    return int(max(for_weight, np.maximum(low[1:] - had, 0).sum()))
+    return low[0] * (1 - _ROUNDING) - heaviest.sum(), int(np.maximum(low[1:] - had, 0).sum())
 
 
 def _within_counts(quality: Ints, most: Floats) -> Array:

@@ -17,7 +17,7 @@ _MOVES_A_SPLIT = 10
 
 
 def priced(part: Part, standing: Standing, clock: Clock) -> Standing:
-    from pgrasp.exact.ascent import by_ascent
+    from pgrasp.exact.ascent import TIME_FOR_STEPS, by_ascent
     from pgrasp.exact.lagrangian import Lagrangian
     from pgrasp.exact.patterns import by_column_generation
 
@@ -31,4 +31,5 @@ def priced(part: Part, standing: Standing, clock: Clock) -> Standing:
     found = (by_column_generation if is_small else by_ascent)(model, base, clock.budget())
     least = math.ceil(max(found.bound, standing.verified))
     guide = Guide(found.plan, model.regrets(found.duals))
-    return standing._replace(verified=least, guide=guide, was_hurried=clock.must_stop())
+    was_hurried = clock.elapsed() >= TIME_FOR_STEPS * clock.limit
+    return standing._replace(verified=least, guide=guide, was_hurried=was_hurried)

@@ -6,10 +6,9 @@ import numpy as np
 
 from pgrasp.exact.cliques import maximal_cliques
 from pgrasp.exact.plans import PlanModel, remainder
-from pgrasp.exact.program import Solution
 from pgrasp.exact.turnover import forced_turnover
 from pgrasp.exact.windows import Windows
-from pgrasp.model.arrays import Ints
+from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.previous import NEW
 from pgrasp.search.changes.core import core_of
 from pgrasp.search.changes.part import Part, Standing
@@ -18,6 +17,7 @@ from pgrasp.search.clock import Clock
 _MOST_CHOICES = 30_000
 _NODES_FOR_A_CORE = 50
 _NODES_FOR_A_PROOF = 2_000
+_MOST_CUTS = 20
 _AREAS_A_COMPANY = 2
 _SPARE_AREAS = 40
 # The solver's bound is a whole number up to its tolerances.
@@ -44,8 +44,11 @@ def improved_in_core(
     elsewhere = part.changes(plan) - part.changed(plan)[free].sum()
     model.program.set(objective_target=standing.least - elsewhere + 0.5)
     model.suggest(plan[free])
-    solution = model.program.solve(clock.budget(_NODES_FOR_A_CORE))
-    return _with_solution(part, standing, model, solution, free)
+    if (found := model.plan(model.program.solve(clock.budget(_NODES_FOR_A_CORE)))) is None:
+        return standing
+    plan = plan.copy()
+    plan[free] = found
+    return standing._replace(plan=plan) if part.admits(plan) else standing
 
 
 def solved_whole(part: Part, standing: Standing, clock: Clock) -> Standing:
@@ -54,10 +57,21 @@ def solved_whole(part: Part, standing: Standing, clock: Clock) -> Standing:
         return standing
     changes = part.changes(standing.plan)
     model.program.set(objective_bound=changes - 0.5)
-    solution = model.program.solve(clock.budget(_NODES_FOR_A_PROOF))
-    bound = changes if solution.infeasible else min(solution.bound, changes)
-    standing = standing._replace(claimed=math.ceil(max(bound - _TOLERANCE, standing.claimed)))
-    return _with_solution(part, standing, model, solution, np.arange(len(standing.plan)))
+    budget = clock.budget(_NODES_FOR_A_PROOF)
+    for _ in range(_MOST_CUTS):
+        solution = model.program.solve(budget)
+        bound = changes if solution.infeasible else min(solution.bound, changes)
+        standing = standing._replace(claimed=math.ceil(max(bound - _TOLERANCE, standing.claimed)))
+        plan = model.plan(solution)
+        if plan is None or part.changes(plan) >= changes:
+            break
+        if part.admits(plan):
+            return standing._replace(plan=plan)
+        if not solution.optimal:
+            break
+        model.cut_off(plan)  # it meets only the rounded limits
+        budget = budget.after(solution)
+    return standing
 
 
 def _model(
@@ -78,16 +92,6 @@ def _model(
     return model
 
 
-def _costs(previous: Ints, n_companies: int) -> Ints:
+def _costs(previous: Ints, n_companies: int) -> Array:
     """[area, product, company] whether that would be a change."""
     return (previous[:, :, None] != NEW) & (previous[:, :, None] != np.arange(n_companies))
-
-
-def _with_solution(
-    part: Part, standing: Standing, model: PlanModel, solution: Solution, free: Ints
-) -> Standing:
-    if (found := model.plan(solution)) is None:
-        return standing
-    plan = standing.plan.copy()
-    plan[free] = found
-    return standing._replace(plan=plan) if part.admits(plan) else standing

@@ -9,7 +9,7 @@ from pgrasp.model.arrays import Ints
 from pgrasp.model.instance import Instance
 from pgrasp.model.stages import StageRecord, StopReason
 from pgrasp.search.changes.part import Part, Standing, merged, parts_of
-from pgrasp.search.changes.tasks import next_tasks
+from pgrasp.search.changes.tasks import has_gained, next_tasks
 from pgrasp.search.changes.workers import run_round, start_workers
 from pgrasp.search.clock import Clock
 from pgrasp.search.context import Context
@@ -94,7 +94,7 @@ def _rounds(
         for task, found in zip(tasks, run_round(pool, number, tasks, clock.left()), strict=True):
             standings[task.part] = merged(parts[task.part], standings[task.part], found)
         for at in {task.part for task in tasks}:
-            if before[at].guide and before[at].plan is standings[at].plan:
+            if not has_gained(parts[at], before[at], standings[at]):
                 fruitless[at] += 1
         yield number, standings
 

@@ -16,6 +16,9 @@ _AT_FIRST: tuple[Method, ...] = ("prices",)
 # Where the changes are within these factors of the bound, the last few are not worth another
 # search, or an integer program that can prove nothing.
 _ENOUGH_FOR_SEARCHES, _ENOUGH_FOR_CORES = 1.005, 1.03
+# Unless the model is tiny, the solver takes minutes to close a wider gap, in changes.
+_WIDEST_GAP_TO_CLOSE, _TINY_MODEL = 5, 1_000
+_LEAST_GAIN = 0.002  # as a part of the changes
 _TIME_FOR_PRICES = 0.6
 
 
@@ -33,21 +36,28 @@ def next_tasks(parts: list[Part], standings: list[Standing], fruitless: list[int
     for at, (part, standing) in enumerate(zip(parts, standings, strict=True)):
         if changes[at] <= standing.least:
             continue
-        ladder = _ladder(part, sum(changes), least)[fruitless[at] :]
+        ladder = _ladder(part, changes[at] - standing.least, sum(changes), least)[fruitless[at] :]
         methods = next(iter(ladder), ()) if standing.guide else _AT_FIRST
         tasks += [Task(at, method, standing) for method in methods]
     return sorted(tasks, key=lambda task: task.method)  # so that the slow ones go to all ranks
 
 
-def _ladder(part: Part, changes: int, least: int) -> list[tuple[Method, ...]]:
+def _ladder(part: Part, gap: int, changes: int, least: int) -> list[tuple[Method, ...]]:
+    """`gap` is the part's own, and the others are sums over all parts."""
     ladder: list[tuple[Method, ...]] = []
     if changes > _ENOUGH_FOR_SEARCHES * least:
         ladder += [("gentle", "brisk"), ("gentle", "from best")]
-    if part.cells <= SMALL_MODEL:
+    if part.cells <= _TINY_MODEL or (part.cells <= SMALL_MODEL and gap <= _WIDEST_GAP_TO_CLOSE):
         ladder.append(("whole",))
     elif changes > _ENOUGH_FOR_CORES * least:
         ladder.append(("core", "gentle"))
     return ladder
+
+
+def has_gained(part: Part, before: Standing, after: Standing) -> bool:
+    """Whether a round was worth its time."""
+    worthwhile = (1 - _LEAST_GAIN) * part.changes(before.plan)
+    return before.guide is None or part.changes(after.plan) < worthwhile
 
 
 def carry_out(part: Part, task: Task, rng: np.random.Generator, clock: Clock) -> Standing:

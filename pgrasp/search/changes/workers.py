@@ -10,6 +10,8 @@ from pgrasp.parallel.pool import RankPool, Worker
 from pgrasp.search.changes.part import Part, Standing
 from pgrasp.search.changes.tasks import Task, carry_out
 from pgrasp.search.clock import Clock
+from pgrasp.system.abandon import unless_stopped
+from pgrasp.system.signals import stop_requested
 from pgrasp.system.threads import thread_map
 
 
@@ -38,7 +40,8 @@ class _Replanner(Worker):
 
         def run(at: int) -> Standing:
             task, rng = order.tasks[at], np.random.default_rng([self._seed, order.number, at])
-            return carry_out(self._parts[task.part], task, rng, clock)
+            work = partial(carry_out, self._parts[task.part], task, rng, clock)
+            return unless_stopped(work, stop_requested) or task.standing
 
         mine = range(self._comm.rank, len(order.tasks), self._comm.size)
         return thread_map(run, mine, self._threads)

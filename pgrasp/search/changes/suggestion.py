@@ -1,0 +1,37 @@
+"""Where the climb of a second year starts."""
+
+import numpy as np
+
+from pgrasp.exact.turnover import least_by_counting
+from pgrasp.exact.windows import Windows, count_splits, make_windows
+from pgrasp.kernels.problem import make_problem
+from pgrasp.model.arrays import Ints
+from pgrasp.model.instance import Instance
+from pgrasp.search.changes.part import kept_where_possible
+from pgrasp.search.changes.repair import mended
+from pgrasp.search.context import Context
+
+_SHARE_OF_THE_TIME = 0.2
+
+
+def mended_last_year(context: Context, instance: Instance) -> Ints | None:
+    """Last year's plan, changed so that it meets this year's limits, whatever its dispersion."""
+    if instance.previous is None:
+        return None
+    with context.clock.running():
+        windows, previous = make_windows(instance), instance.previous.owner
+        start = kept_where_possible(windows, previous, _largest_takers(windows))
+        moves = least_by_counting(windows, start).sum()
+        moves += max(count_splits(start) - windows.max_splits, 0)
+        clock = context.clock.portion(_SHARE_OF_THE_TIME)
+        return mended(make_problem(instance), start, previous, moves, clock)
+
+
+def _largest_takers(windows: Windows) -> Ints:
+    """[area, product] the company with the largest share that the rules allow."""
+    plan = np.empty(windows.weights.shape, np.int32)
+    for product, targets in enumerate(windows.target[:, :, 0].T):
+        order = np.argsort(-targets, kind="stable")
+        first = 0 if windows.allowed is None else windows.allowed[:, product, order].argmax(axis=1)
+        plan[:, product] = order[first]
+    return plan
