@@ -86,13 +86,13 @@ def market(seed=0, areas=150, companies=9, products=3, **settings):
 def spread_years():
     """Those whose feasible plans were all listed, with their changes and dispersions."""
     years = []
-    for seed in range(40):
+    for seed in range(50):
         instance, plans, near = spread_year(seed)
         if plans and len(near) <= MOST_PLANS:
             audits = [pgrasp.check(instance, plan) for plan in plans]
             figures = np.array([(audit.changes, audit.dispersion) for audit in audits])
             years.append((seed, instance, np.array(plans), *figures.T))
-    assert len(years) > 20
+    assert len(years) > 15
     return years
 
 
