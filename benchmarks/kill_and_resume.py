@@ -50,7 +50,7 @@ def main() -> None:
                 best = audit.dispersion
         print(f"{options.kills} kills: no file yet after {absent}, a whole file after the others")
         print(f"{drafts} left a draft behind; at most {max(lost):.1f} s were lost, with start-up")
-        if options.local_search != "tabu":
+        if options.local_search != "tabu" and output.exists():
             compare_with_unbroken(model, output)
 
 

@@ -50,7 +50,7 @@ def parsed(arguments: list[str] | None) -> argparse.Namespace:
     parser.add_argument("families", nargs="*", help=names)
     parser.add_argument("--quick", action="store_true", help="a few small instances")
     parser.add_argument("--data", type=Path, help="a folder whose folders have a reference.csv")
-    parser.add_argument("--only", nargs="+", default=["*"], help="patterns such as 'n300-*'")
+    parser.add_argument("--only", nargs="+", default=["*"], help="patterns such as '*n300-*'")
     parser.add_argument("--seed", type=int, default=0, help="of the instances and the search")
     parser.add_argument("--time-limit", type=float, help=f"for each run (default: {SECONDS:.0f})")
     parser.add_argument("--tau", type=float, help="in place of each instance's own")
@@ -179,4 +179,7 @@ def verdict(case: Case, result: pgrasp.Result) -> str:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except pgrasp.PgraspError as error:
+        raise SystemExit(str(error)) from None

@@ -1,6 +1,6 @@
 """Whole processes, with start-up, reading and writing, in turns with those of a baseline.
 
-Figures are medians over the seeds, and ratios compare with a table's last row for that instance.
+Figures are medians over the seeds, and ratios and plans compare with the instance's last row.
 """
 
 import compileall
