@@ -16,7 +16,7 @@ MISSED_BURDEN = 30_000.0  # the same two for a burden
 MISSED_BURDEN_AREA = 0.03
 MISSED_COUNT = 0.02  # for the square of its miss in a quality class
 # Spare changes cost ever more as they run out, or the first trades that came would use them up.
-FIRST_SCARCITY = 30.0
+FIRST_SCARCITY = 60.0
 LAST_SCARCITY = 0.2
 
 ROUNDS = 25
@@ -41,7 +41,7 @@ NEEDY = 0.025  # the part of the plan that gets the urgent tries
 CHAINS_WHERE_AREAS_MAY_TOUCH = 0.12
 LONG_CHAINS = 0.25
 TRIES_ON_A_SMALL_MAP = 1_000_000
-TRIES_A_CHANGE = 2_000
+TRIES_A_CHANGE = 4_000
 
 # Smaller tiles lose evenness, since they freeze more borders and see less of each patch.
 LEAST_TILE = 4_000
