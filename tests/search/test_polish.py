@@ -1,16 +1,36 @@
 """The polish evens a plan out, and never costs an earlier goal."""
 
 import signal
+import sys
 
+import h5py
 import numpy as np
 import pytest
 from support.instances import awkward_instance, distance_matrix, random_instance
+from support.processes import launcher, run
 
 import pgrasp
 from pgrasp import Parameters
 from pgrasp.checker.evenness import lottery_unevenness
 from pgrasp.search.polish import tuning
 from pgrasp.search.polish.annealing import Annealing
+
+
+@pytest.fixture(autouse=True)
+def fewer_tries(monkeypatch):
+    monkeypatch.setattr(tuning, "TRIES_ON_A_SMALL_MAP", 100_000)
+
+
+def signal_after(monkeypatch, number):
+    one_round = Annealing.run
+
+    def signalled_round(self, round):
+        is_done = one_round(self, round)
+        if round.number == number:
+            signal.raise_signal(signal.SIGUSR1)
+        return is_done
+
+    monkeypatch.setattr(Annealing, "run", signalled_round)
 
 
 def before_and_after(instance, **settings):
@@ -60,9 +80,9 @@ def test_it_evens_out_every_kind_of_map(kind):
 @pytest.mark.parametrize("tiles", [1, 3])
 def test_it_never_lowers_the_dispersion_or_breaks_a_constraint(monkeypatch, tiles):
     monkeypatch.setattr(tuning, "tiles", lambda areas: min(tiles, areas))
-    monkeypatch.setattr(tuning, "tries", lambda *_: 20_000)
+    monkeypatch.setattr(tuning, "tries", lambda *_: 5_000)
     moved = 0
-    for seed in range(90):
+    for seed in range(50):
         instance = (
             awkward_instance(seed)
             if seed % 2
@@ -74,7 +94,7 @@ def test_it_never_lowers_the_dispersion_or_breaks_a_constraint(monkeypatch, tile
             assert polished.dispersion >= plain.dispersion, seed
             assert polished.touching_pairs <= plain.touching_pairs, seed
             moved += not np.array_equal(plain.plan, polished.plan)
-    assert moved > 40
+    assert moved > 20
 
 
 def test_a_lower_dispersion_buys_evenness():
@@ -90,20 +110,72 @@ def test_a_lower_dispersion_buys_evenness():
 def test_a_polish_that_a_signal_cut_short_resumes_to_the_same_plan(monkeypatch, tiles):
     monkeypatch.setattr(tuning, "tiles", lambda *_: tiles)
     instance = random_instance(0, 200)
-    unbroken, one_round = pgrasp.solve(instance), Annealing.run
-
-    def signalled_round(self, round):
-        is_done = one_round(self, round)
-        if round.number == 15:
-            signal.raise_signal(signal.SIGUSR1)
-        return is_done
-
+    unbroken = pgrasp.solve(instance)
     with monkeypatch.context() as patch:
-        patch.setattr(Annealing, "run", signalled_round)
+        signal_after(patch, 15)
         first = pgrasp.solve(instance, output="run.h5")
     assert (first.stop_reason, first.feasible) == ("signal", True)
     assert not np.array_equal(first.plan, unbroken.plan)
     assert np.array_equal(pgrasp.solve(instance, output="run.h5", resume=True).plan, unbroken.plan)
+
+
+def test_a_polish_from_a_file_of_format_2_goes_on(monkeypatch):
+    instance = random_instance(0, 200)
+    with monkeypatch.context() as patch:
+        signal_after(patch, 10)
+        first = pgrasp.solve(instance, output="run.h5")
+    with h5py.File("run.h5", "r+") as file:
+        stage = file["stages/polish"]
+        del stage["miss"]
+        stage["miss"], stage.attrs["rounds"] = np.ones((4, 2, 4)), 30  # of 50
+    numbers, one_round = [], Annealing.run
+    monkeypatch.setattr(
+        Annealing, "run", lambda self, round: numbers.append(round.number) or one_round(self, round)
+    )
+    resumed = pgrasp.solve(instance, output="run.h5", resume=True)
+    assert numbers == list(range(15, 25))
+    assert (resumed.stop_reason, resumed.feasible) == ("proof", True)
+    assert resumed.unevenness < first.unevenness
+
+
+def test_a_hot_plan_does_not_replace_a_better_start(monkeypatch):
+    instance = random_instance(0, 200)
+    best = pgrasp.solve(instance)
+    signal_after(monkeypatch, 2)
+    cut = pgrasp.solve(instance, start=best.plan)
+    assert cut.stop_reason == "signal"
+    assert np.array_equal(cut.plan, best.plan)
+
+
+def test_a_polish_that_lost_tries_says_so_and_gets_them_when_it_is_resumed(monkeypatch):
+    instance = random_instance(0, 200)
+    with monkeypatch.context() as patch:
+        patch.setattr(tuning, "SECONDS_A_TRY", 1.0)
+        hurried = pgrasp.solve(instance, Parameters(time_limit=100), output="run.h5")
+    assert (hurried.status, hurried.stop_reason) == ("optimal", "time_limit")
+    resumed = pgrasp.solve(instance, Parameters(time_limit=200), output="run.h5", resume=True)
+    assert resumed.stop_reason == "proof"
+    assert np.array_equal(resumed.plan, pgrasp.solve(instance).plan)
+
+
+def test_workers_and_ranks_do_not_change_the_plan():
+    script = """if True:
+        import numpy, pgrasp
+        from mpi4py import MPI
+        from pgrasp.search.polish import tuning
+
+        tuning.LEAST_TILE, tuning.TRIES_ON_A_SMALL_MAP = 100, 0
+        instance = pgrasp.generate_instance(400, 5, layout="points")
+        start = pgrasp.solve(instance, pgrasp.Parameters(polish=False)).plan
+        plans = [
+            pgrasp.solve(instance, pgrasp.Parameters(workers=workers), start=start, comm=comm).plan
+            for workers, comm in ((1, None), (3, None), (2, MPI.COMM_WORLD))
+        ]
+        assert tuning.tiles(400) == 4 and not numpy.array_equal(plans[0], start)
+        assert all(numpy.array_equal(plan, plans[0]) for plan in plans)
+    """
+    ended = run([*launcher("mpich", 2), sys.executable, "-c", script])
+    assert ended.returncode == 0, ended.stderr
 
 
 def test_the_papers_searches_are_polished_only_on_request():

@@ -34,7 +34,7 @@ def cost_of_changes(
     trade.more[CHANGES], spare = more, tile.spare[CHANGES]
     if more > spare:
         return np.inf
-    return more * (prices.counts[CHANGES] + prices.last_change / (spare + (1 - more) / 2 + 1e-9))
+    return more * (prices.counts[CHANGES] + prices.last_change / (spare + (1 - more) / 2))
 
 
 @merged

@@ -89,27 +89,33 @@ class Trade(NamedTuple):
     more: Ints  # splits, touching pairs and changes
 
 
-def make_tile(
-    areas: Areas, patches: Patches, length: int, loads: tuple[Floats, Floats, Floats], spare: Ints
-) -> Tile:
-    """For `length` areas. `loads` are the miss, the fall and the rise."""
-    (n_areas, n_products), (miss, fall, rise) = areas.size.shape, loads
+def make_tile(areas: Areas, patches: Patches, loads: Floats) -> Tile:
+    """Room for any tile of the map. `loads` gives the shape of a load."""
+    n_areas, n_products = areas.size.shape
     return Tile(
         counters=record(movable=np.int64, urgent=np.int64, cursor=np.int64),
         owner=np.empty((n_areas, n_products), COMPANY),
-        companies=np.empty((n_areas, -(-len(miss) // WORD)), np.uint64),
+        companies=np.empty((n_areas, -(-len(loads) // WORD)), np.uint64),
         movable=np.zeros(n_areas, np.bool_),
-        areas=np.empty(length, np.uint32),
-        urgent=np.empty((length * n_products, 2), np.uint32),
-        pull=np.empty((n_products, len(miss), len(patches.weight)), np.float32),
-        marker=np.full(len(patches.weight), n_areas, np.uint32),
-        miss=miss,
-        flow=np.zeros_like(miss),
-        fall=fall,
-        rise=rise,
-        spare=spare.copy(),
+        areas=np.empty(n_areas, np.uint32),
+        urgent=np.empty((n_areas * n_products, 2), np.uint32),
+        pull=np.empty((n_products, len(loads), len(patches.weight)), np.float32),
+        marker=np.empty(len(patches.weight), np.uint32),
+        miss=np.zeros(loads.shape),
+        flow=np.zeros(loads.shape),
+        fall=np.zeros(loads.shape),
+        rise=np.zeros(loads.shape),
+        spare=np.zeros(3, np.int64),
         rng=new_state(),
     )
+
+
+def clear(tile: Tile) -> None:
+    """Forgets the last tile that had this room."""
+    tile.movable.fill(False)
+    tile.marker.fill(len(tile.movable))
+    tile.flow.fill(0)
+    tile.counters["cursor"] = 0
 
 
 def make_trade(tile: Tile) -> Trade:

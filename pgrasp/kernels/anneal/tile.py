@@ -16,7 +16,7 @@ Span = tuple[int, int, int]
 def enter(
     areas: Areas, patches: Patches, tile: Tile, plan: Ints, span: Span, needy: Array
 ) -> float:
-    """Freezes the areas that are too close to one of an earlier tile, and measures the patches.
+    """Freezes the areas too close to an earlier tile, and measures the patches. After `clear`.
 
     Returns the tile's part of their cost. What differs from last year's plan is urgent, and so is
     what belongs to the `needy` [company, product].

@@ -1,12 +1,13 @@
 """A rank's part in an annealing: its threads work on its tiles, and report what they changed."""
 
 from functools import partial
+from queue import SimpleQueue
 from typing import NamedTuple
 
 import numpy as np
 
 from pgrasp.kernels.anneal.anneal import Mix, anneal
-from pgrasp.kernels.anneal.state import Prices, make_tile, make_trade
+from pgrasp.kernels.anneal.state import Prices, Tile, clear, make_tile, make_trade
 from pgrasp.kernels.anneal.tile import enter
 from pgrasp.kernels.rng import reseed
 from pgrasp.model.arrays import Array, Floats, Ints
@@ -53,24 +54,35 @@ class Annealer(Worker):
         self._setup, self._workers, self._comm = setup, workers, comm
         rows = np.arange(setup.windows.target.shape[2])
         self._counts_areas = rows >= setup.areas.amounts.shape[2]
+        self._rooms: SimpleQueue[Tile] = SimpleQueue()  # one for each thread
+        self._threads = 0
 
     def work(self, order: Order) -> list[Report | None]:
         mine = range(self._comm.rank, order.round.tiles, self._comm.size)
-        workers = max(min(self._workers, len(mine)), 1)
-        return thread_map(partial(self._anneal, order), mine, workers)
+        areas, windows, patches, _ = self._setup
+        while self._threads < min(self._workers, len(mine)):
+            self._rooms.put(make_tile(areas, patches, windows.target))
+            self._threads += 1
+        return thread_map(partial(self._in_a_room, order), mine, max(self._threads, 1))
 
-    def _anneal(self, order: Order, index: int) -> Report | None:
+    def _in_a_room(self, order: Order, index: int) -> Report | None:
+        tile = self._rooms.get()
+        try:
+            return None if stop_requested() else self._anneal(order, index, tile)
+        finally:
+            self._rooms.put(tile)
+
+    def _anneal(self, order: Order, index: int, tile: Tile) -> Report | None:
         """None after a signal."""
-        if stop_requested():
-            return None
         areas, _, patches, seed = self._setup
         number, tiles, tries, temperature, prices, mix, *_ = order.round
         turn, n_areas = index + number, len(order.plan)
-        fall = part_of(order.fall, self._counts_areas, turn, tiles)
-        rise = part_of(order.rise, self._counts_areas, turn, tiles)
-        spare = part_of(order.spare, True, turn, tiles).astype(np.int64)
+        clear(tile)
+        tile.miss[:] = order.miss
+        tile.fall[:] = part_of(order.fall, self._counts_areas, turn, tiles)
+        tile.rise[:] = part_of(order.rise, self._counts_areas, turn, tiles)
+        tile.spare[:] = spare = part_of(order.spare, True, turn, tiles).astype(np.int64)
         origin, begin, end = span = span_of(index, tiles, n_areas, number)
-        tile = make_tile(areas, patches, end - begin, (order.miss, fall, rise), spare)
         trade = make_trade(tile)
         reseed(tile.rng, seed, -1 - (number << 24 | index))
         enter(areas, patches, tile, order.plan, span, order.needy)
@@ -83,4 +95,4 @@ class Annealer(Worker):
         first = (origin + begin) % n_areas
         stop = first + end - begin
         owner = np.concatenate([tile.owner[first:stop], tile.owner[: max(stop - n_areas, 0)]])
-        return Report(first, owner, tile.flow, spare - tile.spare)
+        return Report(first, owner, tile.flow.copy(), spare - tile.spare)

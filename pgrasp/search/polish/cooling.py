@@ -19,6 +19,8 @@ from pgrasp.search.polish.setup import Setup
 
 # Two polishes of one problem end this close to each other in cost.
 _POLISHED_ALIKE = 1.25
+_POLISHED_ALIKE_IN_A_SECOND_YEAR = 1.02
+_LEAST_PART_OF_A_ROUND = 0.2
 _ROUNDS_IN_FORMAT_2 = 50
 OnProgress = Callable[[StageRecord], None]
 
@@ -41,7 +43,8 @@ class Cooling:
         # Last year's touching pairs must not stand in the way of the changes that are allowed.
         if context.parameters.min_dispersion == 0 or (second_year and second_year.allowance):
             most[TOUCHING] = NO_LIMIT
-        recipe = tuning.recipe(instance, setup.areas.may_touch)
+        touching_pairs = len(setup.areas.close) // 2 if setup.areas.may_touch else 0
+        recipe = tuning.recipe(instance, touching_pairs)
         self._schedule = Schedule(setup, recipe, second_year)
 
     def go_on(
@@ -54,9 +57,7 @@ class Cooling:
         afresh = StageRecord(self._start, done.level, max_changes=done.max_changes)
         rival = afresh
         if not 0 < done.rounds < tuning.ROUNDS:
-            if done.plan is not self._start and self._is_better(
-                done.plan, self._start, is_polished
-            ):
+            if self._is_better(done.plan, self._start, is_polished):
                 rival = afresh._replace(plan=done.plan)
             done = afresh._replace(rounds=tuning.TOUCH_UP_FROM if is_polished else 0)
         done, was_hurried = self._anneal(done, clock, on_progress)
@@ -87,8 +88,11 @@ class Cooling:
             if tried:
                 pace = (clock.elapsed() - started) / tried
             affordable = 0.9 * clock.left() / (tuning.ROUNDS - number) / pace
-            if affordable < round.tries:
+            if affordable < (planned := round.tries):
                 round, was_hurried = round._replace(tries=max(int(affordable), 1)), True
+                # Many short rounds would spend the time on setting tiles up, so it starts colder.
+                if affordable < _LEAST_PART_OF_A_ROUND * planned and number < tuning.ROUNDS - 1:
+                    continue
             tried += round.tries
             if pool.signalled or clock.left() <= 0 or not annealing.run(round):
                 break
@@ -102,6 +106,8 @@ class Cooling:
 
     def _is_better(self, plan: Ints, rival: Ints, is_polished: bool) -> bool:
         """It must cost less. Against a polished plan, it must be no more uneven either."""
+        if plan is rival:
+            return False
         prices, areas = self._schedule.final_prices(), self._setup.areas
         ours, theirs = plan[self._order], rival[self._order]
         if areas.previous.size and prices.counts[CHANGES]:
@@ -111,8 +117,8 @@ class Cooling:
         cost, rivals_cost = cost_of(self._setup, prices, ours), cost_of(self._setup, prices, theirs)
         if cost >= rivals_cost:
             return False
-        # In a second year the cost may hardly move, and so cannot tell a polished plan.
-        if is_polished or (not self._instance.previous and rivals_cost < _POLISHED_ALIKE * cost):
+        alike = _POLISHED_ALIKE_IN_A_SECOND_YEAR if self._instance.previous else _POLISHED_ALIKE
+        if is_polished or rivals_cost < alike * cost:
             figures = [unevenness(self._instance, one) or 0 for one in (plan, rival)]
             return figures[0] <= figures[1]
         return True

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pgrasp.kernels.anneal.state import COMPANY, Areas, Prices, make_tile
+from pgrasp.kernels.anneal.state import COMPANY, Areas, Prices, clear, make_tile
 from pgrasp.kernels.anneal.tile import enter
 from pgrasp.model.arrays import Floats, Ints
 from pgrasp.search.polish.setup import Setup
@@ -11,7 +11,8 @@ from pgrasp.search.polish.setup import Setup
 def cost_of(setup: Setup, prices: Prices, plan: Ints) -> float:
     areas, n_areas = setup.areas, len(plan)
     miss, counts = loads_of(setup, plan) - setup.windows.target, counts_of(areas, plan)
-    tile = make_tile(areas, setup.patches, n_areas, (miss, miss, miss), counts)
+    tile = make_tile(areas, setup.patches, miss)
+    clear(tile)
     owner = np.ascontiguousarray(plan, COMPANY)
     of_patches = enter(
         areas, setup.patches, tile, owner, (0, 0, n_areas), np.zeros(miss.shape[:2], bool)

@@ -38,6 +38,9 @@ class Schedule:
             urgent, far_swaps = 0.5, tuning.FAR_SWAPS_IN_A_SECOND_YEAR
             if not second_year.allowance:
                 urgent, self._needy = 1.0, 0.0
+        cells = setup.areas.size.size
+        ample = tuning.AMPLE_CHANGES * cells
+        self._scarce = min(self._allowance, ample) * max(1 - self._allowance / cells, 0)
         self._mix = Mix(
             swaps=recipe.swaps,
             far_swaps=far_swaps,
@@ -59,7 +62,7 @@ class Schedule:
         prices = Prices(
             counts=np.array([tuning.SPLIT, tuning.TOUCHING_PAIR, change], float),
             miss=self._price_of_missing(stiffness, tiles) / patience,
-            last_change=scarcity * self._allowance / tiles,
+            last_change=scarcity * self._scarce / tiles,
         )
         memory = 1 - 1 / (tiles * patience)
         return Round(number, tiles, tries, temperature, prices, self._mix, memory, self._needy)

@@ -56,7 +56,8 @@ def make_areas(
 def make_windows(problem: Problem, areas: Areas) -> Windows:
     def with_burdens(rows: Floats, values: Floats | float) -> Floats:
         burdens = np.broadcast_to(values, (*rows.shape[:2], areas.amounts.shape[2] - 1))
-        return np.concatenate([rows[:, :, :1], burdens, rows[:, :, 1:]], axis=2)
+        parts = rows[:, :, :1], burdens, rows[:, :, 1:]
+        return np.ascontiguousarray(np.concatenate(parts, axis=2))
 
     low, high = whole_windows(problem)
     due = shares_of(problem)[:, :, None] * areas.amounts[:, :, 1:].sum(axis=0)

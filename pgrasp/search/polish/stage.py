@@ -33,7 +33,7 @@ def polish(
     """
     allowed = context.parameters.allowed_changes(start.size)
     done = so_far or StageRecord(start, level.value, max_changes=allowed)
-    clock = Clock(done.seconds, done.seconds + context.clock.left())
+    clock = Clock(done.seconds, context.clock.left())
     is_last_years = instance.previous is not None and (instance.previous.owner == start).all()
     if done.finished or instance.n_companies == 1 or (is_last_years and not allowed):
         return done._replace(finished=True, stop_reason="proof")
@@ -61,7 +61,7 @@ def seconds_for_polish(context: Context, instance: Instance) -> float:
     """A generous guess, for the earlier stages to leave over."""
     n_areas = instance.n_areas
     at_once = min(tuning.tiles(n_areas), context.pool.size * context.workers)
-    tries = tuning.tries(n_areas, tuning.recipe(instance, may_touch=True))
+    tries = tuning.tries(n_areas, tuning.recipe(instance, touching_pairs=n_areas))
     annealing = tries / at_once * tuning.SECONDS_A_TRY
     return 2 * (annealing + tuning.SECONDS_TO_SET_UP_AN_AREA * n_areas) + 0.05
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pgrasp.kernels.anneal.anneal import Mix, anneal
-from pgrasp.kernels.anneal.state import COMPANY, Prices, make_tile, make_trade
+from pgrasp.kernels.anneal.state import COMPANY, Prices, clear, make_tile, make_trade
 from pgrasp.kernels.anneal.tile import enter
 from pgrasp.kernels.graph import Graph
 from pgrasp.kernels.problem import Problem
@@ -17,7 +17,8 @@ def anneal_a_toy(problem: Problem, graph: Graph) -> None:
     """The toy has four areas, two companies and one product."""
     areas, patches = make_areas(problem, Pairs(*graph[:3])), no_patches(4, shares_of(problem))
     loads = np.zeros_like(problem.low)
-    tile = make_tile(areas, patches, 4, (loads, loads, loads), np.zeros(3, np.int64))
+    tile = make_tile(areas, patches, loads)
+    clear(tile)
     reseed(tile.rng, 0, 0)
     enter(areas, patches, tile, np.zeros((4, 1), COMPANY), (0, 0, 4), np.zeros((2, 1), bool))
     prices = Prices(np.ones(3), loads, 0.0)

@@ -18,6 +18,7 @@ MISSED_COUNT = 0.02  # for the square of its miss in a quality class
 # Spare changes cost ever more as they run out, or the first trades that came would use them up.
 FIRST_SCARCITY = 60.0
 LAST_SCARCITY = 0.2
+AMPLE_CHANGES = 0.02  # from this part of the plan on, more changes are not priced higher
 
 ROUNDS = 25
 TOUCH_UP_FROM = 18  # the first round for a plan that was polished for other limits
@@ -68,10 +69,11 @@ TOUCHING = Recipe(500, 10.0, 0.75, 0.12, 0.05, shares=1.0, burdens=0.1, patience
 AGENCY = Recipe(450, 10.0, 0.75, 0.8, 0.33, shares=4.0, burdens=20.0, patience=1.0)
 
 
-def recipe(instance: Instance, may_touch: bool) -> Recipe:
+def recipe(instance: Instance, touching_pairs: int) -> Recipe:
+    """`touching_pairs` are those of the map, if a company may have both areas of one."""
     if instance.n_products > 2 or instance.own_burdens:
         return AGENCY
-    return TOUCHING if may_touch else APART
+    return TOUCHING if 2 * touching_pairs >= instance.n_areas else APART
 
 
 def tries(n_areas: int, recipe: Recipe) -> int:
