@@ -29,8 +29,8 @@ LAST_STIFFNESS = 1_000.0
 BURDEN_STIFFNESS = 0.3  # a burden's part of that
 
 # For each size of patches, in about how many an area lies, and what they count for together.
-LAYERS = {32: (10, 2.2), 128: (6, 1.2), 512: (4, 0.7)}
-LAYERS_OF_SMALL_MAPS = {32: (16, 2.2), 128: (10, 1.2), 512: (6, 0.7)}
+LAYERS = {32: (10, 2.6), 128: (6, 1.2), 512: (4, 0.7)}
+LAYERS_OF_SMALL_MAPS = {32: (16, 2.6), 128: (10, 1.2), 512: (6, 0.7)}
 SMALL_MAP = 1_500
 # A company's errors count with its share to the power of minus this, down to the least share.
 FAVOUR_FOR_SMALL_SHARES = 0.3
@@ -51,34 +51,40 @@ SECONDS_TO_SET_UP_AN_AREA = 8e-6
 
 
 class Recipe(NamedTuple):
-    """What differs between the kinds of job."""
+    """What differs between the kinds of job. The defaults are for two products on a large map."""
 
-    tries: int  # for each area
-    hot: float  # the first temperature
-    swaps: float  # these three are parts of the tries
-    single_products: float
-    urgent: float
-    shares: float  # these two are factors of the prices of missing
-    burdens: float
-    patience: float  # a miss costs that many times less, and is remembered that much longer
+    tries_an_area: int = 70
+    effort: float = 1.0  # a factor of the tries on a small map
+    hot: float = 7.0  # the first temperature
+    swaps: float = 0.4  # these three are parts of the tries
+    single_products: float = 0.12
+    urgent: float = 0.05
+    shares: float = 1.0  # these two are factors of the prices of missing
+    burdens: float = 1.0
+    patience: float = 6.0  # a miss costs that many times less, and is remembered that much longer
 
 
-APART = Recipe(60, 7.0, 0.55, 0.12, 0.05, shares=1.0, burdens=1.0, patience=6.0)
-# The leader touches least with few large areas. Here that counts for more than fair counts.
-TOUCHING = Recipe(500, 10.0, 0.75, 0.12, 0.05, shares=1.0, burdens=0.1, patience=1.0)
-AGENCY = Recipe(450, 10.0, 0.75, 0.8, 0.33, shares=4.0, burdens=20.0, patience=1.0)
+LARGE = Recipe()
+SMALL = Recipe(effort=0.7, swaps=0.75, shares=2.0, burdens=0.5, patience=2.0)
+# A leader touches least with few large areas. Here that counts for more than fair counts.
+TOUCHING = Recipe(500, hot=10.0, swaps=0.75, burdens=0.15, patience=1.0)
+AGENCY = TOUCHING._replace(
+    tries_an_area=450, single_products=0.8, urgent=0.33, shares=4.0, burdens=20.0
+)
 
 
 def recipe(instance: Instance, touching_pairs: int) -> Recipe:
     """`touching_pairs` are those of the map, if a company may have both areas of one."""
     if instance.n_products > 2 or instance.own_burdens:
         return AGENCY
-    return TOUCHING if 2 * touching_pairs >= instance.n_areas else APART
+    if 2 * touching_pairs >= instance.n_areas:
+        return TOUCHING
+    return LARGE if instance.n_areas > SMALL_MAP else SMALL
 
 
 def tries(n_areas: int, recipe: Recipe) -> int:
-    least = TRIES_ON_A_SMALL_MAP * min(SMALL_MAP / n_areas, 1) ** 0.5
-    return int(max(recipe.tries * n_areas, min(least, 100 * n_areas**2)))
+    least = recipe.effort * TRIES_ON_A_SMALL_MAP * min(SMALL_MAP / n_areas, 1) ** 0.5
+    return int(max(recipe.tries_an_area * n_areas, min(least, 100 * n_areas**2)))
 
 
 def tiles(n_areas: int) -> int:
