@@ -7,7 +7,7 @@ from typing import Any
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.result import Run
 from pgrasp.store.manifest import MANIFEST_NAME
-from pgrasp.store.reader import Outline, load_manifest, load_outline, outline_of
+from pgrasp.store.reader import Outline, load_manifest, load_outline, load_run, outline_of
 
 _OF_PARAMETERS = (
     "construction", "local_search", "alpha", "lambda_", "seed", "time_limit", "polish",
@@ -35,7 +35,10 @@ def _outlines(source: object) -> list[Outline]:
         return [outline_of(source)]
     if not isinstance(source, str | os.PathLike):
         raise PgraspError(f"expected a run, its file or a folder, not {type(source).__name__}")
-    return [load_outline(path) for path in _files(Path(source))]
+    path = Path(source)
+    if (path / MANIFEST_NAME).is_file():
+        return [load_outline(run) for run in _files(path)]
+    return [outline_of(load_run(run)) for run in _files(path)]
 
 
 def _files(source: Path) -> list[Path]:

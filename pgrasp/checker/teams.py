@@ -11,7 +11,7 @@ import numpy as np
 from pgrasp.model.arrays import Array
 
 # Beyond this, the count stays at what is proven so far.
-_MOST_STEPS = 20_000
+_MOST_WORK = 2_000_000
 
 
 def most_teams(holds: Array, splits: int) -> int:
@@ -32,7 +32,7 @@ def _cannot_form(companies: tuple[int, ...], n_products: int, teams: int) -> boo
     everything = (1 << n_products) - 1
     start = 0, (everything,) * teams  # the next company, and what each unfinished team lacks
     waiting, seen = [start], {start}
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MOST_WORK // (len(companies) * (n_products + teams))):
         if not waiting:
             return True
         turn, lacking = waiting.pop()

@@ -37,8 +37,8 @@ def ruling_on(instance: Instance, bound: Bound, audit: Audit | None) -> Ruling:
         holds = True
     elif bound.proof in ("clique", "teams"):
         areas = np.array(bound.witness, np.int64)
-        lacking = is_clique(instance, areas, bound.value) and why_too_many(instance, areas)
-        holds = lacking in ("clique", bound.proof)
+        are_close = is_clique(instance, areas, bound.value)
+        holds = are_close and why_too_many(instance, areas) in ("clique", bound.proof)
     elif bound.proof == "shares" and bound.cover:
         holds = proves(instance, bound.cover, bound.value)
     elif bound.proof in ("colouring", "shares", "exhaustion") and bound.value >= 0:

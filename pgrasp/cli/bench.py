@@ -32,14 +32,14 @@ from pgrasp.system.progress import Progress
     "constructions",
     metavar="MODULE:FUNCTION",
     multiple=True,
-    help="A construction of your own, to run beside the paper's.",
+    help="Your function(instance, rng) -> plan, to run beside the paper's.",
 )
 @click.option(
     "--local-search",
     "searches",
     metavar="MODULE:FUNCTION",
     multiple=True,
-    help="A local search of your own, likewise.",
+    help="Your function(instance, plan, rng) -> plan, likewise.",
 )
 @options.seed
 @click.option("--shard", default="0/1", metavar="K/N", help="Every N-th instance, from K = 0 on.")

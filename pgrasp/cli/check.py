@@ -33,7 +33,7 @@ def command(
     is_itself = assignment is None or assignment.resolve() == units.resolve()
     has_options = relaxed is not None or any(map(is_given, settings.values()))
     if is_itself and not has_options and _is_a_run(units):
-        return _check_run(units, as_json)
+        return _check_run(units, as_json, needs_a_plan=assignment is not None)
     if assignment is None and not _is_a_run(units):
         raise PgraspError(f"{units}: is not a run's file, so name the plan with --assignment")
     return _check_plan(units, assignment or units, relaxed, as_json, settings)
@@ -47,10 +47,14 @@ def _is_a_run(path: Path) -> bool:
     return kind_of(Source.of(path, Options())) == "hdf5"
 
 
-def _check_run(path: Path, as_json: bool) -> int:
+def _check_run(path: Path, as_json: bool, needs_a_plan: bool) -> int:
     from pgrasp.store.reader import load_reviewed
 
     _, review, _ = load_reviewed(path)
+    if needs_a_plan and review.audit is None:
+        raise PgraspError(
+            f"{path}: the run has no plan; without --assignment, its proof is checked"
+        )
     click.echo(json.dumps(review.as_dict()) if as_json else review.summary())
     return 0 if review.is_right else 1
 

@@ -41,10 +41,15 @@ search = all_of(
         "--construction",
         metavar=CONSTRUCTION,
         default=DEFAULT_CONSTRUCTION.name,
+        help="Your own is function(instance, rng) -> plan.",
         show_default=True,
     ),
     click.option(
-        "--local-search", metavar=LOCAL_SEARCH, default=DEFAULT_SEARCH.name, show_default=True
+        "--local-search",
+        metavar=LOCAL_SEARCH,
+        default=DEFAULT_SEARCH.name,
+        show_default=True,
+        help="Your own is function(instance, plan, rng) -> plan.",
     ),
     click.option("--alpha", type=float, help="Width of the restricted candidate list, 0 to 1."),
     click.option(

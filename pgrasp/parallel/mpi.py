@@ -94,7 +94,7 @@ class MpiCommunicator(Communicator):
             yield
         except PgraspError:
             raise
-        except (Exception, KeyboardInterrupt) as fault:
+        except BaseException as fault:
             if self.size == 1:
                 raise
             place = traceback.extract_tb(fault.__traceback__)[-1]

@@ -74,7 +74,7 @@ class Recorder:
         assert result.plan is not None
         try:
             return bool(self._callback(replace(result, plan=result.plan.copy())))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise UserCodeError(f"the callback failed: {type(error).__name__}: {error}") from error
 
     def conclude(self, state: State) -> Result:
@@ -110,7 +110,9 @@ class Recorder:
     def _result(self, state: State, reason: StopReason) -> Result:
         instance, plan = state.instance, None if state.causes else state.plan
         least_changes, is_verified = None, False
-        if state.changes:
+        wanted = self._context.parameters.min_dispersion
+        # A resumed run may ask for less dispersion than the stored bound was proven for.
+        if state.changes and (wanted is None or state.changes.level <= wanted):
             least_changes = state.changes.least_changes
             is_verified = state.changes.least_changes_verified or least_changes == 0
         run = Result(

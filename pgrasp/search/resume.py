@@ -15,7 +15,8 @@ def resumed_state(instance: Instance, stored: Resumed) -> State:
     result, history = stored.run.result, stored.run.history
     # A plan without history is from an abandoned iteration, which will be run again.
     if not len(history) or result.plan is None:
-        return State(instance, climb=Climb(history=history[:0], iterations=result.iterations))
+        is_refuted = stored.is_sealed and result.status == "infeasible" and not result.verified
+        return State(instance, climb=Climb(is_refuted=is_refuted, iterations=result.iterations))
     first = stored.stages.get("climb", StageRecord(result.plan))
     owner = np.array(first.plan, np.int32, order="C")
     climb = Climb(

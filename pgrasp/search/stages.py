@@ -7,6 +7,8 @@ the recorder saves from time to time.
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from pgrasp.bounds.arithmetic import causes_of_infeasibility
 from pgrasp.exact.windows import make_windows
 from pgrasp.model.arrays import Array, Ints
@@ -21,7 +23,7 @@ from pgrasp.search.prepare import prepare, time_to_reserve
 from pgrasp.search.recorder import Recorder
 from pgrasp.search.relax.remedy import remedy
 from pgrasp.search.relax.stage import widen
-from pgrasp.search.start import Given, last_years_plan, with_given_plans
+from pgrasp.search.start import Given, fewer_changes, last_years_plan, more_even, with_given_plans
 from pgrasp.search.state import Climb, State
 
 _NO_PLAN = "An exact search has ruled out every plan within these limits."
@@ -57,6 +59,11 @@ def run_stages(
     state = state.at_level(level.value, parameters)
     if state.instance.previous:
         state = _fewest_changes(context, state, level, given, recorder)
+    if state.polish is None:
+        allowed = parameters.allowed_changes(state.instance.weights.size)
+        plan = more_even(state, level, allowed, given.plans(), recorder)
+        if plan is not None:
+            state = state.with_polish(StageRecord(plan, level.value, max_changes=allowed))
     if parameters.polish and not state.is_stopped:
         state = _polish(context, state, level, given, recorder)
     state = _passing_the_audit(state, level, given, recorder)
@@ -128,13 +135,11 @@ def _fewest_changes(
         recorder.checkpoint(state.with_changes(record))
 
     instance, plan = state.instance, state.climb.incumbent.owner
-    assert instance.previous and plan is not None
+    assert plan is not None
+    if state.polish:  # the stored plan is that polish's, and not a rival
+        given = given._replace(stored=None)
     so_far = state.changes or StageRecord(plan, level.value)
-    for plan in given.plans():
-        has_fewer = instance.previous.changes(plan) < instance.previous.changes(so_far.plan)
-        is_its_polish = plan is given.stored and state.polish is not None
-        if has_fewer and not is_its_polish and level.is_kept(recorder.audit(instance, plan)):
-            so_far = so_far._replace(plan=plan, finished=False)
+    so_far = fewer_changes(so_far, instance, level, given.plans(), recorder)
     return state.with_changes(fewest_changes(context, instance, level, so_far, on_progress))
 
 
@@ -144,10 +149,12 @@ def _polish(
     def on_progress(record: StageRecord) -> None:
         recorder.checkpoint(state.with_polish(record))
 
-    plan, start = replace(state, polish=None).plan, given.start
+    so_far = state.polish if state.polish and state.polish.rounds else None
+    plan = replace(state, polish=None).plan if so_far else state.plan
     assert plan is not None
-    is_polished = start is not None and start.is_polished and start.plan is plan
-    found = polish(context, state.instance, level, plan, state.polish, is_polished, on_progress)
+    start = given.start
+    is_polished = start is not None and start.is_polished and np.array_equal(start.plan, plan)
+    found = polish(context, state.instance, level, plan, so_far, is_polished, on_progress)
     return state.with_polish(found)
 
 

@@ -13,7 +13,9 @@ from pgrasp.kernels.plan import NOBODY
 from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import naming
 from pgrasp.model.instance import Instance
+from pgrasp.model.stages import StageRecord
 from pgrasp.model.trace import TRACE_ROW, Incumbent, Score
+from pgrasp.search.neighbours import Level
 from pgrasp.search.recorder import Recorder
 from pgrasp.search.state import Climb, State
 
@@ -68,11 +70,46 @@ def _with_plan(climb: Climb, plan: Ints, audit: Audit) -> Climb:
     row["constructed_dispersion"] = row["dispersion"] = audit.dispersion
     row["touching_pairs"] = audit.touching_pairs
     score = Score.of_row(row[0])
-    if not (audit.feasible and score[:-1] < climb.incumbent.score[:-1]):
+    is_better = score._replace(iteration=math.inf) < climb.incumbent.score  # and no mere tie
+    if not (audit.feasible and is_better):
         return climb
     owner = np.ascontiguousarray(plan, np.int32)
     history = np.concatenate([climb.history, row])
     return replace(climb.with_plan(Incumbent(score, owner)), history=history)
+
+
+def fewer_changes(
+    record: StageRecord, instance: Instance, level: Level, plans: list[Ints], recorder: Recorder
+) -> StageRecord:
+    """The record, with any of the plans that keeps the level with fewer changes."""
+    assert instance.previous
+    for plan in plans:
+        has_fewer = instance.previous.changes(plan) < instance.previous.changes(record.plan)
+        if has_fewer and level.is_kept(recorder.audit(instance, plan)):
+            record = record._replace(plan=plan, finished=False)
+    return record
+
+
+def more_even(
+    state: State, level: Level, allowed_changes: int, plans: list[Ints], recorder: Recorder
+) -> Ints | None:
+    """One of the plans that ties with the state's in dispersion and changes, and is more even."""
+
+    def roughness(audit: Audit) -> tuple[float, ...]:
+        return audit.touching_pairs, audit.unevenness or 0.0, audit.worst_share_miss
+
+    assert state.plan is not None
+    others = [plan for plan in plans if not np.array_equal(plan, state.plan)]
+    if not others:
+        return None
+    best, best_audit = None, recorder.audit(state.instance, state.plan)
+    most_changes = max(best_audit.changes or 0, allowed_changes)
+    for plan in others:
+        audit = recorder.audit(state.instance, plan)
+        ties = level.is_kept(audit) and (audit.changes or 0) <= most_changes
+        if ties and roughness(audit) < roughness(best_audit):
+            best, best_audit = plan, audit
+    return best
 
 
 def last_years_plan(instance: Instance) -> Ints | None:

@@ -8,8 +8,10 @@ from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.bound import Bound
 from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
-from pgrasp.model.stages import UNFINISHED, StageRecord, StopReason
+from pgrasp.model.stages import StageRecord, StopReason
 from pgrasp.model.trace import TRACE_ROW, Incumbent, improvements
+
+_WITH_NOTHING_LEFT_TO_DO = ("proof", "min_dispersion", "pair_limit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +41,10 @@ class Climb:
         score = incumbent.score
         if not score < self.incumbent.score:
             return self
-        beaten_below = score.dispersion if score.feasible else 0.0
-        bounds = tuple(bound for bound in self.bounds if bound.value >= beaten_below)
-        return replace(self, incumbent=incumbent, bounds=bounds)
+        if not score.feasible:
+            return replace(self, incumbent=incumbent)
+        bounds = tuple(bound for bound in self.bounds if bound.value >= score.dispersion)
+        return replace(self, incumbent=incumbent, bounds=bounds, is_refuted=False)
 
     def after_round(self, rows: Array, incumbent: Incumbent) -> "Climb":
         return replace(
@@ -121,7 +124,7 @@ class State:
             return {}
         score, reason = climb.incumbent.score, climb.stop_reason
         level = score.dispersion if score.feasible else 0.0
-        progress = climb.rounds, climb.seconds, reason not in UNFINISHED, reason
+        progress = climb.rounds, climb.seconds, reason in _WITH_NOTHING_LEFT_TO_DO, reason
         first = StageRecord(climb.incumbent.owner, level, *progress)
         records = {"climb": first, "changes": self.changes, "polish": self.polish}
         return {name: record for name, record in records.items() if record}

@@ -221,15 +221,19 @@ def write_result(file: h5py.File, result: Result) -> None:
 
 
 def write_seal(file: h5py.File, result: Result, fingerprint: str) -> None:
-    file["result"].attrs["seal"] = seal_of(result, fingerprint)
+    file["result"].attrs["seal"] = _seal(file, result, fingerprint)
 
 
 def read_seal(file: h5py.File, result: Result, fingerprint: str) -> Seal:
     if file.attrs["format_version"] < _FIRST_SEALED_VERSION:
         return "none"
-    return (
-        "intact" if file["result"].attrs.get("seal") == seal_of(result, fingerprint) else "broken"
-    )
+    is_intact = file["result"].attrs.get("seal") == _seal(file, result, fingerprint)
+    return "intact" if is_intact else "broken"
+
+
+def _seal(file: h5py.File, result: Result, fingerprint: str) -> str:
+    stored = file["instance"].attrs
+    return seal_of(result, fingerprint, [stored[name] for name in ("tau", "beta", "max_splits")])
 
 
 def read_result(file: h5py.File, path: Path) -> Result:

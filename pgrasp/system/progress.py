@@ -10,7 +10,8 @@ _SECONDS_A_REFRESH = 0.2
 _SECONDS_UNTIL_SHOWN = 0.8  # a quick stage stays silent
 _SECONDS_AFTER_NEWS = 1.0
 _SECONDS_WITHOUT_NEWS = 10.0
-_BAR = "{desc}  {percentage:3.0f}%|{bar:20}| {elapsed}{postfix}"
+_BAR = "{desc}  {percentage:3.0f}%|{bar:10}| {elapsed}{postfix}"
+_COLUMNS_FOR_THE_BAR = 27
 _WITHOUT_AN_END = "{desc}  {elapsed}{postfix}"
 
 
@@ -83,5 +84,8 @@ def _draw(bar: Bar, ended: threading.Event) -> None:
         drawn.start_t -= _SECONDS_UNTIL_SHOWN
         while not ended.is_set():
             drawn.n = min(bar.done, bar.total or 0)
-            drawn.set_postfix_str(bar.status)
+            # A number that is cut off would mislead, so a part is shown whole or not at all.
+            room = (drawn.ncols or 80) - len(bar.doing) - _COLUMNS_FOR_THE_BAR
+            fitting = [text for text in (bar.status, bar.news, "") if len(text) <= max(room, 0)]
+            drawn.set_postfix_str(fitting[0])
             ended.wait(_SECONDS_A_REFRESH)

@@ -136,3 +136,17 @@ def test_own_methods_join_a_study_and_its_table_of_runs(cli, mine):
     assert list(from_python.columns) == list(runs.columns)
     assert np.allclose(from_python.dispersion, runs.dispersion)
     assert cli("plot study").status == 0
+
+
+def test_an_own_function_cannot_change_what_the_checker_sees(planner_files):
+    def sorts(instance, rng):
+        instance.households.sort()
+
+    def moves_areas(instance, rng):
+        instance.distances.coordinates[:] *= 2
+        return lottery(instance, rng)
+
+    with pytest.raises(PgraspError, match="read-only"):
+        pgrasp.solve(planner_files, Parameters(construction=sorts))
+    expected = pgrasp.solve(planner_files).dispersion
+    assert pgrasp.solve(planner_files, Parameters(construction=moves_areas)).dispersion == expected

@@ -1,5 +1,7 @@
 """A plan to start from, a callback, and the stages' records."""
 
+import sys
+
 import h5py
 import numpy as np
 import pytest
@@ -45,6 +47,8 @@ def test_the_callback_gets_each_new_incumbent_and_can_stop_the_run(planner_files
     assert stopped.iterations < 500
     with pytest.raises(PgraspError, match="the callback failed: ZeroDivisionError"):
         pgrasp.solve(planner_files, callback=lambda _: 1 / 0)
+    with pytest.raises(PgraspError, match="the callback failed: SystemExit"):
+        pgrasp.solve(planner_files, callback=sys.exit)
 
 
 def test_the_records_of_the_stages_are_true():

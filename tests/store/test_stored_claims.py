@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from support.instances import chessboard
+from support.instances import chessboard, random_instance
 
 import pgrasp
 from pgrasp import Parameters
@@ -97,9 +97,28 @@ def test_a_resumed_run_is_never_worse_than_its_file(planner_files):
     relaxed = pgrasp.solve(
         planner_files, Parameters(min_dispersion=1), output="run.h5", resume=True
     )
-    assert (relaxed.dispersion < best.dispersion, relaxed.stop_reason) == (True, "min_dispersion")
+    assert relaxed.stop_reason == "min_dispersion"
     unpolished = Parameters(polish=False)
     again = pgrasp.solve(planner_files, unpolished, output="run.h5", resume=True)
     assert (again.status, again.dispersion) == ("optimal", best.dispersion)
     kept = pgrasp.solve(planner_files, unpolished, output="copy.h5", resume=True)
     assert np.array_equal(kept.plan, best.plan)
+
+
+def test_a_resumed_run_with_other_goals_keeps_its_polished_plan():
+    instance = random_instance(0, 100)
+    best = pgrasp.solve(instance, output="run.h5")
+    other = Parameters(min_dispersion=1, polish=False)
+    assert np.array_equal(
+        pgrasp.solve(instance, other, output="run.h5", resume=True).plan, best.plan
+    )
+
+
+def test_a_resumed_run_keeps_its_proof_of_infeasibility(cli):
+    points = np.arange(12).reshape(6, 2)
+    instance = pgrasp.build_instance([2, 2, 2, 4, 4, 4], [0.5, 0.5], points=points, tau=0, beta=9)
+    for _ in range(2):
+        result = pgrasp.solve(instance, Parameters(iterations=1), output="run.h5", resume=True)
+        assert (result.status, result.verified) == ("infeasible", False)
+    assert cli("check run.h5").status == 0
+    assert cli("check run.h5 --assignment run.h5").status == 2

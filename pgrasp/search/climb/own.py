@@ -1,11 +1,12 @@
 """A researcher's own construction or local search, called so that its faults get a message."""
 
+import copy
 import importlib
 import importlib.util
 import sys
 import traceback
 from collections.abc import Callable
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -25,10 +26,19 @@ class OwnFunction:
         self._title, self._instance = f"the {role} {name_of(choice)}", instance
         self._function = choice if callable(choice) else _imported(choice, self._title)
 
+    @cached_property
+    def _copy(self) -> Instance:
+        """The function's own, so that nothing that it does to it can reach the checker."""
+        instance = copy.deepcopy(self._instance)
+        for value in vars(instance).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+        return instance
+
     def __call__(self, iteration: int, *arguments: Any) -> Ints:
         """The plan from `function(instance, *arguments)`."""
         try:
-            plan = self._function(self._instance, *arguments)
+            plan = self._function(self._copy, *arguments)
         except (Exception, SystemExit) as error:
             cause = _in_words(error)
             raise UserCodeError(

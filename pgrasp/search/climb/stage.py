@@ -60,5 +60,5 @@ def _show(bar: Bar, done: float, found: Climb, unit: str) -> None:
     if score.feasible:
         news = f"dispersion {length(score.dispersion, unit)}"
     if score.feasible and bound < np.inf:
-        news += f" of at most {length(bound, unit)}"
+        news += f", bound {length(bound, unit)}"
     bar.update(done, news, counted(found.iterations, "iteration"))
