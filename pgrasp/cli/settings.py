@@ -79,7 +79,9 @@ def _refuse_unknown(path: Path, settings: dict[str, Any], context: click.Context
     known = {key for command in commands for key in _by_key(command)}
     faults = []
     for key in settings:
-        if key not in known:
+        if key in _COMMANDS:
+            faults.append(f"unknown key {key!r}; all commands share the keys, so remove [{key}]")
+        elif key not in known:
             [nearest] = difflib.get_close_matches(key.lower(), sorted(known), 1, cutoff=0)
             faults.append(f"unknown key {key[:60]!r}; the nearest known one is {nearest!r}")
     if faults:
@@ -105,7 +107,10 @@ def _value(
     if len(texts) != 1 and parameter.type is not click.STRING:
         raise PgraspError(f"{path}: {key} takes one value in pgrasp {context.info_name}")
     if isinstance(parameter.type, click.Path):
-        return path.parent / texts[0]
+        if not texts[0]:
+            raise PgraspError(f"{path}: {key} is empty; name a file, or remove the key")
+        is_at_home = texts[0].startswith("~/")
+        return Path.home() / texts[0][2:] if is_at_home else path.parent / texts[0]
     text = ",".join(texts)
     try:
         parameter.type.convert(text, parameter, context)

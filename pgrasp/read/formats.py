@@ -16,7 +16,7 @@ from pgrasp.read.source import Source
 from pgrasp.read.tables import archive
 from pgrasp.read.tables.delimited import read_delimited
 from pgrasp.read.tables.names import key, known_names
-from pgrasp.read.tables.text import guess_encoding
+from pgrasp.read.tables.text import WEB_ARCHIVE, guess_encoding
 from pgrasp.read.tables.workbook import WORKBOOKS, read_workbook
 
 # Each has a zero byte near its start, so GDAL cannot mistake it for one of its text formats, some
@@ -52,6 +52,8 @@ def kind_of(source: Source) -> str:
         return "geojson"
     if (root := _XML.match(text)) and (markup := _kind_of_markup(source, root[1], text)):
         return markup
+    if text.startswith(WEB_ARCHIVE):
+        return "html"
     if suffix in _MAP_SUFFIXES:
         raise source.error(f"does not begin as a {suffix} file does")
     if suffix in (".dbf", ".shx", ".prj"):

@@ -51,6 +51,8 @@ def _of_pandas(frame: Any, source: Source) -> Layer:
     levels = [(name, index.get_level_values(name)) for name in index.names if name is not None]
     columns[:0] = [(name, _column(cells)) for name, cells in levels if name not in frame.columns]
     table = table_of(source, columns, len(frame), row_word="row")
+    if len(levels) == 1 and str(levels[0][0]) in table.columns:
+        table.index = str(levels[0][0])
     if not levels and index.nlevels == 1 and not np.array_equal(index, np.arange(len(frame))):
         table.add_feature_ids(_column(index))
     if geometry is None:

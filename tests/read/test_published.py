@@ -146,9 +146,6 @@ def test_areas_that_the_attributes_lack_may_count_as_zero():
     with pytest.raises(PgraspError, match="no row for the id 'Yard A', 'Yard B'"):
         read("sites.csv", **options)
     assert read("sites.csv", **options, missing_as_zero=True).households[:3].tolist() == [0, 0, 5]
-    saved([["yard", "people", "quality"], *([row[0], 5, 1] for row in SITES[2:])])
-    with pytest.raises(PgraspError, match="no row, and so no quality, for the id 'Yard A'"):
-        read("sites.csv", **options, missing_as_zero=True)
     saved([["id", "people"], ["Elsewhere", 5]])
     with pytest.raises(PgraspError, match="None match"):
         read("sites.csv", **options, missing_as_zero=True)

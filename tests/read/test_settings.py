@@ -32,6 +32,17 @@ def job():
     Path("job/job.toml").write_text(JOB, "utf-8-sig")
 
 
+def test_a_path_may_start_at_home_but_not_be_empty(cli, monkeypatch):
+    monkeypatch.setenv("HOME", str(Path("job").resolve()))
+    for text, cause in (
+        ('rules = "~/data/none.csv"', str(Path("job/data/none.csv").resolve())),
+        ('rules = ""', "rules is empty"),
+        ("[solve]\nseed = 1", "remove [solve]"),
+    ):
+        Path("job/job.toml").write_text(JOB + text)
+        assert cause in cli("solve --settings job/job.toml").err
+
+
 def test_one_file_serves_three_commands_and_the_command_line_wins(cli):
     assert cli("solve --tau 0.25 --settings job/job.toml --output run.h5").status == 0
     run = pgrasp.load_run("run.h5")

@@ -25,7 +25,8 @@ def read(source: Source) -> Layer:
     with source.damaged_as("GeoJSON or TopoJSON"):
         document = _parse(source)
         features, arcs = _features(source, document)
-        refuse_cut_off(source, len(features), document, _has_more(document, len(features)))
+        about = _about(document)
+        refuse_cut_off(source, len(features), about, _has_more(about, len(features)))
         records = [_properties(source, at, one, arcs) for at, one in enumerate(features, 1)]
         table = table_of_records(source, records)
         if any("id" in feature for feature in features):
@@ -64,6 +65,8 @@ def _with_packed_rings(member: dict[str, Any]) -> dict[str, Any]:
 def _features(source: Source, document: dict[str, Any]) -> tuple[list[Any], Arcs | None]:
     if document.get("type") == "FeatureCollection":
         return document["features"], None
+    if "geometryType" in document:
+        raise source.error("is Esri's own JSON; download it again as GeoJSON, with f=geojson")
     if document.get("type") != "Topology":
         raise source.error(
             f"its type is {str(document.get('type'))[:40]!r}, but GeoJSON has 'FeatureCollection' "
@@ -76,13 +79,21 @@ def _features(source: Source, document: dict[str, Any]) -> tuple[list[Any], Arcs
     return [{"id": name} | one for name, one in objects.items()], arcs
 
 
-def _has_more(document: dict[str, Any], count: int) -> bool:
+def _about(document: dict[str, Any]) -> dict[str, Any]:
+    """What a service says of its answer, beside the features or in an object of its own."""
+    about = dict(document)
+    for name in ("properties", "metadata", "meta", "context"):
+        if isinstance(document.get(name), dict):
+            about |= document[name]
+    return about
+
+
+def _has_more(about: dict[str, Any], count: int) -> bool:
     """As ArcGIS says it, or an OGC API that does not count."""
-    for part in (document, document.get("properties"), document.get("metadata")):
-        if isinstance(part, dict) and part.get("exceededTransferLimit") in (True, "true"):
-            return True
-    links = document.get("links")
-    if not isinstance(links, list) or document.get("numberMatched") == count:
+    if about.get("exceededTransferLimit") in (True, "true"):
+        return True
+    links = about.get("links")
+    if not isinstance(links, list) or about.get("numberMatched") == count:
         return False
     return any(isinstance(link, dict) and link.get("rel") == "next" for link in links)
 

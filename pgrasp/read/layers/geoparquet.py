@@ -13,7 +13,7 @@ from pgrasp.read.layers.arrow import columns_of, load_pyarrow, shapes_of
 from pgrasp.read.layers.layer import Layer, from_wkb
 from pgrasp.read.source import Source
 from pgrasp.read.tables.cells import as_column
-from pgrasp.read.tables.table import table_of
+from pgrasp.read.tables.table import Table, table_of
 
 _UNNAMED_INDEX = "__index_level_0__"
 
@@ -35,6 +35,7 @@ def read(source: Source) -> Layer:
         index = columns.pop(_UNNAMED_INDEX, None)
         cells = ((name, as_column(values)) for name, values in columns.items())
         table = table_of(source, cells, metadata.num_rows, "row")
+        table.index = _named_index(metadata, table)
         if index is not None:
             table.add_feature_ids(as_column(index))
         if not geometries:
@@ -70,10 +71,19 @@ def _geometries(metadata: Any) -> dict[str, dict[str, Any]]:
     return found
 
 
+def _indexes(metadata: Any) -> list[Any]:
+    """Those of the frame that pandas saved: each a column's name, or a range."""
+    return json.loads((metadata.metadata or {}).get(b"pandas", "{}")).get("index_columns", [])
+
+
+def _named_index(metadata: Any, table: Table) -> str | None:
+    names = [one["name"] if isinstance(one, dict) else one for one in _indexes(metadata)]
+    return names[0] if len(names) == 1 and names[0] in table.columns else None
+
+
 def _range_index(metadata: Any, columns: dict[str, Array]) -> dict[str, Array]:
     """pandas saves an index of evenly spaced numbers as its ends alone."""
-    about = json.loads((metadata.metadata or {}).get(b"pandas", "{}"))
-    for index in about.get("index_columns", ()):
+    for index in _indexes(metadata):
         if not isinstance(index, dict) or index["name"] in columns:
             continue
         numbers = range(index["start"], index["stop"], index["step"])

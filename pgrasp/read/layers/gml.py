@@ -21,6 +21,9 @@ _SYSTEM = re.compile(
     r"(?:urn:[\w:.-]*|http://www\.opengis\.net/(?:def/crs|gml/srs)/[\w/.#]*|EPSG:\d+)", re.ASCII
 )
 _DEFINITION = re.compile(r"https?://[^?#]*?/((?:def/crs|gml/srs)/[\w/.#]*?)/?", re.ASCII)
+# The German surveying offices' name for degrees, which GDAL does not know.
+_OTHER_NAMES = {"urn:adv:crs:ETRS89_Lat-Lon": "urn:ogc:def:crs:EPSG::4258"}
+_EAST_FIRST = "its own system is unknown, so the first coordinate is taken as east or longitude"
 _ATTRIBUTES = ("srsDimension", "dimension", "decimal", "cs", "ts", "uom", "interpolation")
 
 
@@ -70,6 +73,8 @@ def _with_shapes(table: Table, root: Element, geometries: dict[int, Element]) ->
         table, list(geometries), ".gml", document, DOWNLOAD_SCHEMA="NO", WRITE_GFS="NO"
     )
     layer.crs = earth.LONLAT if system and system.endswith("CRS84") else layer.crs
+    if system and not layer.crs:
+        table.source.note(_EAST_FIRST)
     return layer
 
 
@@ -79,12 +84,13 @@ def _known_system(source: Source, name: str | None) -> str | None:
         return None
     if address := _DEFINITION.fullmatch(name.strip()):
         name = f"http://www.opengis.net/{address[1]}"
+    name = _OTHER_NAMES.get(name, name)
     name = name.upper() if name.lower().startswith("epsg:") else name
     if _SYSTEM.fullmatch(name):
         return name
     if not source.options.crs:
         raise source.error(f"its system {name[:80]!r} is unknown; name it with --crs")
-    source.note("its own system is unknown, so the first coordinate is taken as east or longitude")
+    source.note(_EAST_FIRST)
     return None
 
 

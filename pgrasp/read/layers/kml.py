@@ -5,18 +5,18 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from pgrasp.geometry import earth
 from pgrasp.model.wording import counted
-from pgrasp.read.layers import markup
+from pgrasp.read.layers import descriptions, markup
+from pgrasp.read.layers.descriptions import OF_ANY_PLACE
 from pgrasp.read.layers.layer import Layer, table_of_records
 from pgrasp.read.source import Source
-from pgrasp.read.tables import html, xml
-from pgrasp.read.tables.cells import as_column, as_text
+from pgrasp.read.tables import xml
+from pgrasp.read.tables.cells import as_column
 from pgrasp.read.tables.spans import Budget
 from pgrasp.read.tables.table import Table
 from pgrasp.read.tables.xml import local
 
 _SHAPES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry")
 _PARTS = (*_SHAPES, "outerBoundaryIs", "innerBoundaryIs", "coordinates")
-_OF_ANY_PLACE = {"name", "description"}
 _Fields = dict[str, str | None]
 
 
@@ -29,7 +29,7 @@ def read(source: Source) -> Layer:
             )
         fields = {mark: _fields(mark, budget) for _, mark in _in_folders(root, "")}
         marks = _placemarks(source, root, fields)
-        table = table_of_records(source, [fields[mark] for mark in marks])
+        table = table_of_records(source, descriptions.with_lines([fields[one] for one in marks]))
         names = [mark.findtext("{*}name") for mark in marks]
         # Polygons with one name are one area's parts, but points with one name are several sites.
         if all(names) and (len(set(names)) == len(names) or any(map(_is_polygon, marks))):
@@ -50,7 +50,10 @@ def _with_shapes(table: Table, marks: list[Element]) -> Layer:
         ]
         if len(shapes) > 1:
             raise table.error(row, "geometry", f"expected one shape, but there are {len(shapes)}")
-        if faulty := next((one for one in positions if not _is_position(one)), None):
+        faulty = next((one for one in positions if not _is_position(one)), None)
+        if len(positions) > 1 and local(shapes[0].tag) == "Point":  # such as "9,25 50,5"
+            faulty = " ".join(positions)
+        if faulty:
             place = (mark.findtext("{*}name") or "").strip()[:60]
             raise table.error(
                 row,
@@ -80,10 +83,14 @@ def _placemarks(source: Source, root: Element, fields: dict[Element, _Fields]) -
 def _are_alike(folders: list[list[Element]], fields: dict[Element, _Fields]) -> bool:
     """Parts of one map share a kind of shape and most of their fields, and layers do not."""
     kinds = [set(map(_is_polygon, marks)) for marks in folders]
-    names = [{name for mark in marks for name in fields[mark]} - _OF_ANY_PLACE for marks in folders]
+    names = [{name for mark in marks for name in fields[mark]} - OF_ANY_PLACE for marks in folders]
     common = set.intersection(*names)
     share_fields = bool(common) and 2 * len(common) > min(map(len, names))
-    return bool(set.intersection(*kinds)) and (share_fields or not any(names))
+    # A field that only some places of a folder have is a remark, and makes no other layer.
+    have_fields = any(
+        all(fields[mark].keys() - OF_ANY_PLACE for mark in marks) for marks in folders
+    )
+    return bool(set.intersection(*kinds)) and (share_fields or not have_fields)
 
 
 def _in_folders(parent: Element, name: str) -> Iterator[tuple[str, Element]]:
@@ -100,26 +107,13 @@ def _fields(mark: Element, budget: Budget) -> _Fields:
         # Its HTML is mostly text, but may also be a part of the XML.
         text = tostring(markup.bare(description, "", lambda _: False), "unicode")
         text = text if len(description) else description.text or ""
-        fields |= _described(text, budget) or {"description": "".join(description.itertext())}
+        if tabled := descriptions.tabled(text, budget):
+            fields |= tabled
+        else:
+            fields["description"] = "".join(description.itertext())
     simple = {one.get("name", ""): one.text for one in mark.iterfind(".//{*}SimpleData")}
     loose = {one.get("name", ""): one.findtext("{*}value") for one in mark.iterfind(".//{*}Data")}
     return {name: text for name, text in fields.items() if text} | simple | loose
-
-
-def _described(text: str, budget: Budget) -> _Fields:
-    """A table with a row for each field, or else with a row of names above one of values."""
-    fields: _Fields = {}
-    try:
-        tables = html.tables_in(text, budget) if "<table" in text.lower() else []
-    except ValueError:  # it is then a description like any other
-        return fields
-    for table in tables:
-        rows = [list(map(as_text, row)) for row in table.rows if row]
-        if len(rows) == 2 and len(rows[0]) > 2:
-            fields |= dict(zip(*rows, strict=False))
-        else:
-            fields |= {row[0].rstrip(": "): row[1] for row in rows if len(row) == 2 and row[0]}
-    return fields
 
 
 def _is_polygon(mark: Element) -> bool:

@@ -15,7 +15,15 @@ from pgrasp.read.tables.table import Table, table_of
 _POINT = np.dtype([("start", "S5"), ("place", "<f8", 2)])
 POINT_BYTES = _POINT.itemsize
 # Under these names, feature services say how many features there are.
-_COUNTS = ("numberMatched", "totalFeatures", "numberReturned", "numberOfFeatures")
+_COUNTS = (
+    "numberMatched",
+    "totalFeatures",
+    "numberReturned",
+    "numberOfFeatures",
+    "matched",
+    "total_count",
+    "totalResults",
+)
 
 
 @dataclass

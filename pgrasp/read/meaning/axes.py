@@ -19,6 +19,15 @@ from pgrasp.read.tables.table import Table
 
 # Both degrees in one cell, as in "52.52, 13.40" or "(52.52, 13.40)".
 _PAIR = re.compile(r"[(\[]?\s*(-?\d{1,3}(?:\.\d+)?)\s*[,; ]\s*(-?\d{1,3}(?:\.\d+)?)\s*[)\]]?")
+# Socrata's portals put the pair, in brackets, on a line below the address.
+_BELOW_AN_ADDRESS = re.compile(r"\n(\([^()\n]*\))$")
+_SEXAGESIMAL = re.compile(
+    r"(?P<before>[-NSEW]?) ?(?P<degrees>\d{1,3}(?:[.,]\d+)?) ?[°º] ?"
+    r"(?:(?P<minutes>[0-5]?\d(?:[.,]\d+)?) ?['\u2032’] ?)?"
+    r"(?:(?P<seconds>[0-5]?\d(?:[.,]\d+)?) ?(?:[\"″”]|'') ?)?(?P<after>[NSEW]?)"
+)
+# "O" is east in German and west in Spanish, so it is refused.
+_SIGNS = {"lon": {"": 1, "E": 1, "-": -1, "W": -1}, "lat": {"": 1, "N": 1, "-": -1, "S": -1}}
 _LAT_FIRST = re.compile(r"lat(?:itude)?(?:lon|lng)|^geopoint")
 _LON_FIRST = re.compile(r"(?:lon|long|longitude|lng)lat")
 
@@ -61,6 +70,10 @@ def coordinates_of(layer: Layer, axes: Axes, unplaced: Unplaced) -> Floats:
         both = _numbers(layer.table, axes)
     except PgraspError:  # looking for gaps first would slow down every file that has none
         unplaced.without_values(layer, axes.columns, "without coordinates")
+        if axes.are_lonlat:
+            for axis, column in zip(("lon", "lat"), axes.columns, strict=True):
+                cells = [_in_decimals(text, axis) for text in layer.table.loose_texts(column)]
+                layer.table.columns[column] = np.array(cells, object)
         both = _numbers(layer.table, axes)
     for column, values in zip(axes.columns, both, strict=True):
         layer.table.keep_as_numbers(column, values)
@@ -102,9 +115,31 @@ def _numbers(table: Table, axes: Axes) -> list[Floats]:
     return [numbers(table, name, signed=True) for name in axes.columns]
 
 
+def _in_decimals(text: str, axis: str) -> str:
+    """From degrees, minutes and seconds. Any other text stays, and gets its message later."""
+    if not (found := _SEXAGESIMAL.fullmatch(text)):
+        return text
+    if (sign := _SIGNS[axis].get(found["before"] + found["after"])) is None:
+        return text
+    degrees, minutes, seconds = (
+        float((found[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
+    )
+    return f"{sign * (degrees + minutes / 60 + seconds / 3600):.10f}"
+
+
+def _without_address(text: str) -> str:
+    """Empty for an address alone."""
+    if "\n" not in text:
+        return text
+    pair = _BELOW_AN_ADDRESS.search(text)
+    return pair[1] if pair else ""
+
+
 def _columns_of_pairs(table: Table) -> list[str]:
     def holds_pairs(column: str) -> bool:
-        texts = [str(cell) for cell in table.columns[column][:50] if cell != ""]
+        texts = [
+            text for cell in table.columns[column][:50] if (text := _without_address(str(cell)))
+        ]
         # With two points, so that a number with a decimal comma is no pair.
         pairs = [text for text in texts if _PAIR.fullmatch(text) and text.count(".") == 2]
         return 2 * len(pairs) > len(texts)
@@ -124,7 +159,7 @@ def _split_chosen_pairs(table: Table, options: Options) -> Axes | None:
 
 def _split(table: Table, column: str, first: str) -> Axes:
     """A cell that is no pair goes to both halves, where it gets its message."""
-    texts = table.loose_texts(column)
+    texts = map(_without_address, table.loose_texts(column))
     halves = [pair.groups() if (pair := _PAIR.fullmatch(text)) else (text, text) for text in texts]
     order = ("lon", "lat") if first == "lon" else ("lat", "lon")
     for axis, cells in zip(order, np.array(halves, object).T, strict=True):

@@ -19,6 +19,9 @@ _NAME = re.compile(
     r"name|naam|navn|nazwa|bezeichnung|denomina|^standort$|^nom(?:e|bre)?(?:$|d|s)|^tit(?:le|el)$"
 )
 _ADDRESS = re.compile(r"add?res|stra(?:ss|a)|^str$|street|anschrift|indirizzo|direcci")
+_WORD_FOR_AN_AREA = re.compile(
+    r"(?:site|area|zone|district|standort|gebiet|gemeinde|bezirk)(?:no|nr|number)?"
+)
 _POSTCODES = NAMES["id"][1]
 
 
@@ -30,6 +33,8 @@ def own_column(table: Table, products: Sequence[str]) -> str | None:
     usual = columns.find(table, "id")
     if usual and not _is_shared_postcode(table, usual):
         return usual
+    if table.index and columns.tells_rows_apart(table, table.index) and not _name_column(table):
+        return table.index
     likely = columns.likely(table, "id")
     # A second table more likely knows the areas by a code than by their names.
     is_joined = options.attributes is not None or options.distances is not None
@@ -48,6 +53,10 @@ def own_column(table: Table, products: Sequence[str]) -> str | None:
         if advice or options.product_column:
             cause = f"no column for the id; add {as_option('id-column', column)}"
             raise table.source.error(f"{cause}. {advice}" if advice else cause)
+    for column in _called_like_areas(table):
+        # A column "area" more likely holds square metres.
+        if key(column) != "area" and columns.tells_rows_apart(table, column):
+            return column
     if is_joined or options.product_column:
         return columns.require(table, "id")
     return None
@@ -55,8 +64,11 @@ def own_column(table: Table, products: Sequence[str]) -> str | None:
 
 def number_the_rows(table: Table) -> str:
     name = "row" if "id" in table.columns and not table.is_empty("id") else "id"
-    table.columns[name] = np.array([str(row + 1) for row in range(len(table))], object)
-    table.source.note("no column tells the areas apart, so they are numbered in their order")
+    table.columns[name] = np.array(_row_numbers(table), object)
+    table.source.note(
+        "no column seems to name the areas, so they are numbered in their order; "
+        "--id-column can name one"
+    )
     return name
 
 
@@ -126,11 +138,48 @@ def column_in(
     for column in own:
         if count_matches(table, column, ids):
             return column
-    if usual := columns.find(table, "id", None, option) or next(iter(own), None):
-        return usual
+    if usual := columns.find(table, "id", None, option):
+        return _unless_row_numbers(table, usual, ids, option)
+    if own:
+        return own[0]
     # Numbers could match by chance.
     wordy = [name for name in table.columns if columns.is_wordy(table, name)]
     return best_match(table, wordy, ids)
+
+
+def _unless_row_numbers(table: Table, usual: str, ids: Sequence[str], option: str) -> str:
+    """A column that counts 1, 2, 3 yields to one that names more of the areas."""
+    numbers = _row_numbers(table)
+    if table.loose_texts(usual) != numbers:
+        return usual
+    hinted = columns.hinted(table, "id") + _called_like_areas(table)
+    rivals = {
+        column: count_matches(table, column, ids)
+        for column in table.columns
+        if (column in hinted or columns.is_wordy(table, column))
+        and table.loose_texts(column) != numbers
+    }
+    best = max(rivals, key=rivals.__getitem__, default=None)
+    own_count = count_matches(table, usual, ids)
+    if best is None or rivals[best] < max(own_count, 1):
+        return usual
+    if rivals[best] > own_count:
+        table.source.note(f"id = {best}, since {usual} only numbers the rows")
+        return best
+    remedy = "remove the other"
+    if option:
+        remedy = f"choose one, as in {columns.with_value(option, best)}"
+    raise table.source.error(
+        f"the columns {usual!r} and {best!r} could each hold the areas' ids; {remedy}"
+    )
+
+
+def _called_like_areas(table: Table) -> list[str]:
+    return [column for column in table.columns if _WORD_FOR_AN_AREA.fullmatch(key(column))]
+
+
+def _row_numbers(table: Table) -> list[str]:
+    return [str(row + 1) for row in range(len(table))]
 
 
 def best_match(table: Table, among: Iterable[str], ids: Sequence[str]) -> str | None:

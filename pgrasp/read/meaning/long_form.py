@@ -15,7 +15,12 @@ from pgrasp.read.meaning import columns, features, join, repeats, rows, selectio
 from pgrasp.read.meaning.axes import find_axes, has_axes
 from pgrasp.read.meaning.repeats import Groups
 from pgrasp.read.refusals import all_at_once, as_option
+from pgrasp.read.tables.names import key, known_names
 from pgrasp.read.tables.table import Table
+
+_MEASURES = frozenset(
+    ("kg", "kilogram", "kilograms", "kilogramm", "t", "mg", "tonnes", "tonnen", "tons")
+)
 
 
 class Amounts(NamedTuple):
@@ -44,6 +49,7 @@ def widen(layer: Layer, id_column: str, products: Sequence[str]) -> dict[str, Am
         others = [name for name in varying if name not in _named_amounts(table, products)]
         _refuse_several_years(table, others)
     _refuse_differing(layer, areas, {name: differing[name] for name in others})
+    _refuse_several_units(table, product_of)
     _note_sums(table, areas, product_of, others)
 
     sums, amounts = {}, {}
@@ -111,11 +117,27 @@ def _chosen_amounts(
 
 def _refuse_several_years(table: Table, varying: list[str]) -> None:
     if column := repeats.year_column(table, varying):
-        years = sorted(set(table.loose_texts(column)) - {""})
+        years = repeats.years_in(table, column)
         raise table.source.error(
             f"its column {column!r} holds {some(years, 12)}; choose one, as in "
             f"{as_option('where', f'{column}={years[-1]}')}, or repeat that option to add them up"
         )
+
+
+def _refuse_several_units(table: Table, product_of: Ints) -> None:
+    """Each product may have its own unit, but tonnes do not add up with kilograms or pieces."""
+    used = np.flatnonzero(product_of != join.UNKNOWN)
+    for column in table.columns:
+        if key(column) not in known_names("unit") or column in selection.conditions(table):
+            continue
+        units = np.array([text.casefold() for text in table.loose_texts(column)], object)[used]
+        is_measure = not _MEASURES.isdisjoint(units)  # and not, say, a unit of an organisation
+        if is_measure and len(others := Groups(product_of[used].tolist()).differing_rows(units)):
+            cause = (
+                f"one product has amounts in {some(sorted(set(units) - {''}))}; convert them, or "
+                f"keep one unit, as in {as_option('where', f'{column}={units[0]}')}"
+            )
+            raise table.error(used[others[0]], column, cause)
 
 
 def _refuse_differing(layer: Layer, areas: Groups, differing: dict[str, Ints]) -> None:
@@ -147,17 +169,19 @@ def _note_sums(table: Table, areas: Groups, product_of: Ints, varying: list[str]
     """Rows of one area and product are added up, but not with their own total."""
     used = np.flatnonzero(product_of != join.UNKNOWN)
     pairs = Groups((areas.of_row * (product_of.max() + 1) + product_of)[used].tolist())
-    for name in varying if len(pairs.first) < len(used) else ():
+    across = [name for name in varying if len(pairs.differing_rows(table.columns[name][used]))]
+    for name in across:
         cells = table.columns[name][used]
         is_open = name not in selection.conditions(table) and cells.dtype == object
-        totals = [text for text in set(cells) if is_open and rows.is_total(str(text))]
-        if totals and len(pairs.differing_rows(cells)):
+        if totals := [text for text in set(cells) if is_open and rows.is_total(str(text))]:
             raise table.source.error(
                 f"its column {name!r} has {totals[0]!r} beside its parts, which would count "
                 f"twice; add {as_option('where', f'{name}={totals[0]}')}"
             )
     products = len(np.unique(product_of[used]))
     note = f"added up {counted(len(used), table.row_word)} for {counted(len(areas.first), 'area')}"
+    if across:
+        note += f", across the values of {some(across)}"
     if zeros := len(areas.first) * products - len(pairs.first):
         note += f"; {counted(zeros, 'pair')} of an area and a product without a row count as 0"
     table.source.note(note)

@@ -16,6 +16,7 @@ from pgrasp.model.instance import Instance
 from pgrasp.model.result import Run
 from pgrasp.read.formats import kind_of, open_layer
 from pgrasp.read.meaning import columns, ids, join, rows
+from pgrasp.read.meaning.repeats import refuse_long_form
 from pgrasp.read.options import Input, Options
 from pgrasp.read.refusals import all_at_once
 from pgrasp.read.source import Source
@@ -75,14 +76,26 @@ def open_plan(
         raise PgraspError(f"{error}; call the column with the areas' ids 'id'")
     if any(extras := rows.find_extras(table, column, None)):
         table.keep_rows(rows.entries(table, column, extras))
+    refuse_long_form(table, column, "area")
     return table, column
 
 
 def product_columns(table: Table, instance: Instance) -> dict[str, str]:
     """Of the products that have one, in a table without its ids. No column serves two."""
+    found = _paired_columns(table, instance)
+    if others := [
+        f"{product} = {name}"
+        for product, name in found.items()
+        if join.loosely(name) not in map(join.loosely, (_title(product), as_plain_text(product)))
+    ]:
+        table.source.note(", ".join(others))
+    return found
+
+
+def _paired_columns(table: Table, instance: Instance) -> dict[str, str]:
     titles = {product: _title(product) for product in instance.products}
     present = list(table.columns)
-    if len(titles) == len(present) == 1 and not _differ_in_signs(*titles, *present):
+    if len(titles) == len(present) == 1 and not _are_siblings(*titles, *present):
         return dict(zip(titles, present, strict=True))
     exact = {
         product: name
@@ -106,9 +119,15 @@ def _title(product: str) -> str:
     return f"{product}_2" if product.casefold() == "id" else product
 
 
-def _differ_in_signs(one: str, other: str) -> bool:
-    letters = [re.sub(r"[\W_]", "", name.casefold()) for name in (one, other)]
-    return letters[0] == letters[1] and spelling(one) != spelling(other)
+def _are_siblings(one: str, other: str) -> bool:
+    """Two products, such as "small screens" and "large screens", or "<50 cm" and ">50 cm"."""
+    if spelling(one) == spelling(other):
+        return False
+    first, second = (re.findall(r"[^\W_]+", name.casefold()) for name in (one, other))
+    if "".join(first) == "".join(second):
+        return True
+    shared = set(first) & set(second)
+    return bool(shared) and shared != set(first) and shared != set(second)
 
 
 def as_table(source: Source, areas: Any, products: Any, names: Any) -> Table:

@@ -1,29 +1,27 @@
 """Treatment plants, and the haul: an area's weight times its distance to the nearest one."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from pgrasp.geometry import earth
 from pgrasp.geometry.haul import Places, centroids, to_nearest
-from pgrasp.model.arrays import Array, Floats
+from pgrasp.model.arrays import Floats
 from pgrasp.model.burden import HAUL, Burden
 from pgrasp.model.errors import PgraspError, naming, some
 from pgrasp.model.instance import Instance
 from pgrasp.model.wording import counted, length
 from pgrasp.read.formats import open_layer
 from pgrasp.read.layers.layer import Layer
-from pgrasp.read.meaning import columns, join, places, rows, systems
+from pgrasp.read.meaning import places, rows, systems
 from pgrasp.read.meaning.axes import coordinates_of, find_axes, has_chosen
+from pgrasp.read.meaning.plant_products import products_taken
 from pgrasp.read.meaning.unplaced import Unplaced
 from pgrasp.read.options import Input, Options
 from pgrasp.read.refusals import all_at_once
-from pgrasp.read.tables.names import ERRORS, MISSING
 from pgrasp.read.tables.table import Table
 
 _ROLES = ("x", "y", "lon", "lat", "product")
-_LIST_MARKS = re.compile(r"\s*[,;|+/]\s*")
 # Plants this many times as far away as the map is wide are more likely misplaced than real.
 _REMOTE = 10
 
@@ -38,7 +36,7 @@ def haul_to_plants(given: Input, instance: Instance, options: Options) -> Burden
     with all_at_once() as refusals:
         with refusals.deferred():
             plants = _places(layer, areas, options, Unplaced([layer], refusals, "plant"))
-        takes = _products_taken(table, instance.products)
+        takes = products_taken(table, instance.products)
     with naming(source.name):
         by_product = {
             product: Places(plants.coordinates[takes[:, at]], plants.crs)
@@ -136,34 +134,3 @@ def _refuse_another_system(table: Table, column: str, coordinates: Floats, areas
     if are_degrees and coordinates.any() and np.abs(areas.coordinates).max(axis=1).min() > 10_000:
         cause = "the plants look like degrees, unlike the areas; name the columns lon and lat"
         raise table.error(0, column, cause)
-
-
-def _products_taken(table: Table, products: Sequence[str]) -> Array:
-    """[plant, product]. A cell names one product, lists several, or is empty for all."""
-    takes = np.ones((len(table), len(products)), bool)
-    if (column := _product_column(table, products)) is None:
-        return takes
-    for row, text in enumerate(table.optional_texts(column, products)):
-        found = join.match_names(products, [text], table)
-        if found[0] == join.UNKNOWN and text not in join.EVERY_PRODUCT:
-            found = join.match_names(products, _LIST_MARKS.split(text), table)
-            if (found == join.UNKNOWN).any():
-                cause = f"{text[:60]!r} is none of the products {some(list(products), 12)}"
-                raise table.error(row, column, cause)
-        if found[0] != join.UNKNOWN:
-            takes[row] = np.isin(np.arange(len(products)), found)
-    return takes
-
-
-def _product_column(table: Table, products: Sequence[str]) -> str | None:
-    """By its name, or else by its cells."""
-    if column := columns.find(table, "product"):
-        return column
-    for column in table.columns:
-        texts = [one for one in table.loose_texts(column) if one.casefold() not in MISSING]
-        texts = [one for one in texts if one not in ERRORS]
-        is_wordy = not all(map(str.isdecimal, texts))
-        if is_wordy and (join.match_names(products, texts, table) != join.UNKNOWN).all():
-            table.source.note(f"product = {column}")
-            return column
-    return None

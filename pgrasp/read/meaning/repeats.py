@@ -54,10 +54,24 @@ def advice(table: Table, id_column: str, products: Sequence[str]) -> str:
             words.append(as_option("weight-column", amounts[0]))
     if other := year or (None if product else _column_of_kinds(table, areas, varying)):
         kinds.append(other)
-        words.append(as_option("where", f"{other}={max(table.loose_texts(other))}"))
+        words.append(as_option("where", f"{other}={years_in(table, other)[-1]}"))
     if not words:
         return ""
     return f"It seems to have a row for each {' and '.join(kinds)}; add {' '.join(words)}"
+
+
+def refuse_long_form(table: Table, column: str, noun: str) -> None:
+    """For shares and plans, which are read in wide form only. `column` names each `noun`."""
+    kinds = [name for name in table.columns if key(name) in known_names("product", "year")]
+    if not kinds:
+        return
+    groups = Groups(table.loose_texts(column))
+    for name in kinds:
+        if 4 * len(groups.differing_rows(table.columns[name])) > len(table):
+            raise table.source.error(
+                f"has a row for each {noun} and {name!r}; give each {noun} one row, for one "
+                "year, and each product a column"
+            )
 
 
 def year_column(table: Table, among: Collection[str]) -> str | None:
@@ -67,10 +81,17 @@ def year_column(table: Table, among: Collection[str]) -> str | None:
     dated = (
         name
         for name in open_ones
-        if all(map(_YEAR.fullmatch, years := set(table.loose_texts(name)) - {""}))
-        and 2 * len(years) <= len(table)
+        if all(map(_YEAR.fullmatch, years := years_in(table, name)))
+        and 1 < len(years) <= len(table) / 2
     )
     return named[0] if named else next(dated, None)
+
+
+def years_in(table: Table, column: str) -> list[str]:
+    """Its different values in order, of a date only the year."""
+    texts = set(table.loose_texts(column)) - {""}
+    is_dated = all(map(selection.year_of, texts))
+    return sorted(set(map(selection.year_of, texts)) if is_dated else texts)
 
 
 def column_of_products(table: Table, products: Sequence[str], among: Collection[str]) -> str | None:

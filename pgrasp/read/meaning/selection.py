@@ -1,5 +1,7 @@
 """--where: the rows that have some value. Values of one column add up, and columns narrow down."""
 
+import re
+
 import numpy as np
 
 from pgrasp.model.errors import PgraspError, some
@@ -8,6 +10,18 @@ from pgrasp.read.layers.layer import Layer
 from pgrasp.read.meaning import columns, join
 from pgrasp.read.tables.names import clean
 from pgrasp.read.tables.table import Table
+
+# A day, a quarter or the like, with its year before it or after it.
+_DATE = re.compile(
+    r"(\d{4})(?:[-/]\d\d[-/]\d\d(?:[ T].*)?|[- ]?[QHM]\d\d?)"
+    r"|(?:\d\d?[./-]\d\d?[./-]|\d\d[./](?=20)|[QH]\d[ /]|FY ?)(\d{4})"
+)
+
+
+def year_of(text: str) -> str:
+    """Empty unless the text is a date."""
+    date = _DATE.fullmatch(text)
+    return date[1] or date[2] if date else ""
 
 
 def select_rows(layers: list[Layer]) -> None:
@@ -50,6 +64,7 @@ def _select(layer: Layer, wanted: dict[str, list[str]]) -> None:
         present, kept = list(dict.fromkeys(texts)), set()
         for value in values:
             alike = [one for one in present if join.loosely(one) == join.loosely(value)]
+            alike = alike or [one for one in present if value and year_of(one) == value]
             if not alike:
                 rows = "row" if len(table) == count else "remaining row"
                 raise table.source.error(

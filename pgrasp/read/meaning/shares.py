@@ -14,6 +14,7 @@ from pgrasp.model.errors import PgraspError, naming
 from pgrasp.model.wording import counted
 from pgrasp.read.formats import open_layer
 from pgrasp.read.meaning import columns, rows
+from pgrasp.read.meaning.repeats import refuse_long_form
 from pgrasp.read.options import Input, Options
 from pgrasp.read.tables.cells import Cell
 from pgrasp.read.tables.names import DASHES, MISSING, NOT_KNOWN, REMARKS, TOTAL, key
@@ -35,6 +36,7 @@ def read_shares(given: Input, options: Options) -> Shares:
     table = open_layer(given, options, "shares", "company").table
     source, names = table.source, _company_column(table, options.company_column)
     source.refuse_above(len(table), limits.COMPANIES + 100, "companies")
+    refuse_long_form(table, names, "company")
     products = _products(table, names)
     source.refuse_above(len(products), limits.PRODUCTS, "products")
     _leave_out_extras(table, names, products)

@@ -1,14 +1,15 @@
 """The areas: ids, weights, quality and places, from one file or two."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from pgrasp.geometry.matrix import Matrix
-from pgrasp.model.arrays import Floats
+from pgrasp.model.arrays import Array, Floats
 from pgrasp.model.distances import Distances
-from pgrasp.model.errors import PgraspError, some
+from pgrasp.model.errors import PgraspError
 from pgrasp.read.meaning import burdens, columns, features, places, weights
 from pgrasp.read.meaning.areas import Areas
 from pgrasp.read.meaning.axes import nowhere
@@ -17,7 +18,7 @@ from pgrasp.read.meaning.own_columns import own_columns
 from pgrasp.read.meaning.quality import classify
 from pgrasp.read.options import Input, Options
 from pgrasp.read.refusals import Refusals, all_at_once
-from pgrasp.read.tables.table import NO_ROW
+from pgrasp.read.tables.table import NO_ROW, Table
 
 
 def read_units(given: Input, options: Options, products: Sequence[str] = ()) -> dict[str, Any]:
@@ -45,6 +46,16 @@ def _refuse_contradictions(options: Options) -> None:
         if one in given and other in given:
             flags = f"--{one} and --{other}".replace("_", "-")
             raise PgraspError(f"{flags} contradict each other; leave one out")
+
+
+def _fill_with_commonest(table: Table, column: str, is_absent: Array) -> None:
+    """An area without a row has no amounts, but it needs a class."""
+    texts = np.array(table.loose_texts(column), object)
+    [(commonest, _)] = Counter(texts[~is_absent]).most_common(1)
+    texts[is_absent] = commonest
+    table.columns[column] = texts
+    absent = table.rows_in_words(np.flatnonzero(is_absent))
+    table.source.note(f"gave {absent} the commonest quality, {commonest!r}")
 
 
 class _Fields:
@@ -152,10 +163,8 @@ class _Fields:
             return {"quality": np.zeros(len(self._parts.ids), np.int64), "quality_classes": ("1",)}
         table = (having or self._tables)[0]
         column = self._areas.used["quality"] = columns.require(table, "quality", chosen)
-        if absent := [
-            self._parts.ids[area] for area in self._parts.area[table.row_numbers == NO_ROW]
-        ]:
-            raise table.source.error(f"has no row, and so no quality, for the id {some(absent)}")
+        if (is_absent := table.row_numbers == NO_ROW).any():
+            _fill_with_commonest(table, column, is_absent)
         quality, classes = classify(
             table.texts(column), lambda at, why: table.error(at, column, why)
         )

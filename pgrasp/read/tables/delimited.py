@@ -25,6 +25,7 @@ _DECLARED = re.compile(r'"?sep=([\t;|,])"?(?=[\r\n])')
 _MARKDOWN = re.compile(
     r"^[ \t]*(?:(?:```|~~~)[`~\w]*|[-: ]*\|[-:| ]*---[-:| ]*)[ \t]*(?=\r|$)", re.MULTILINE
 )
+_EMPHASISED_CELL = re.compile(r"(\| *)(\*\*|`)([^|\n]+?)\2(?= *\|)")
 _ENDS = 2_000  # characters
 _SAMPLE_ROWS = 100
 _SAMPLE_CHARACTERS = 2_000_000
@@ -34,6 +35,7 @@ def read_delimited(source: Source, known: frozenset[str]) -> Table:
     text = read_text(source).rstrip("\x1a")
     if _MARKDOWN.search(text[:_ENDS]) or _MARKDOWN.search(text[-_ENDS:]):
         text, count = _MARKDOWN.subn("", text)
+        text = _EMPHASISED_CELL.sub(r"\1\3", text)
         source.note(f"left out {counted(count, 'line')} of Markdown")
     with _cells_of_any_length():
         if declared := _DECLARED.match(text):

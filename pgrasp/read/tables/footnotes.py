@@ -14,6 +14,7 @@ _MARKED = re.compile(
     r"|(?:last )?(?:updated?|modified|revised)\b|as of\b|(?:zuletzt )?aktualisiert\b",
     re.IGNORECASE,
 )
+_MARK_ALONE = re.compile(r"\(?\w\d?\)|\[\w\d?\]|[*†‡¹²³⁴⁵⁶⁷⁸⁹]+⁾?")
 _TOTAL = re.compile(rf"\W*(?:{TOTAL})\W*", re.IGNORECASE)
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _SAMPLE_ROWS = 200
@@ -38,6 +39,8 @@ def count_footnotes(body: list[Row], width: int) -> int:
 def _is_marked(cells: list[Cell], width: int) -> bool:
     first, *others = (cell for cell in cells if cell != "")
     text = as_text(first)
+    if _MARK_ALONE.fullmatch(text) and len(others) == 1 < width - 1:
+        return not is_number(others[0])
     holds_data = len(cells) == width and any(map(is_number, others)) and ":" not in text
     is_marked = _MARKED.match(text) and text not in ERRORS and (" " in text or not others)
     return bool(is_marked) and not holds_data

@@ -3,12 +3,13 @@
 import re
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
+from typing import cast
 
 from pgrasp.read.source import Source
 from pgrasp.read.tables.names import clean
 from pgrasp.read.tables.sheets import Sheet
 from pgrasp.read.tables.spans import Budget, SheetBuilder
-from pgrasp.read.tables.text import read_text
+from pgrasp.read.tables.text import WEB_ARCHIVE, read_text
 
 _HIDDEN = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 _NO_TEXT = ("script", "style", "sup")  # a raised sign marks a footnote
@@ -17,10 +18,29 @@ _WIDEST_SPAN = 1_000  # as in browsers
 
 
 def read(source: Source) -> list[Sheet]:
-    sheets = tables_in(read_text(source), Budget(source))
+    text = read_text(source)
+    if text.startswith(WEB_ARCHIVE):
+        text = _pages_of_archive(text)
+    sheets = tables_in(text, Budget(source))
     if not sheets:
         raise source.error("is a web page without a table; save the data as xlsx or CSV")
     return sheets
+
+
+def _pages_of_archive(text: str) -> str:
+    """Excel's "single file web page" holds each sheet as a part of a mail."""
+    from email import message_from_string
+
+    pages = []
+    for part in message_from_string(text).walk():
+        if part.get_content_type() != "text/html":
+            continue
+        page = part.get_payload()
+        if part.get("Content-Transfer-Encoding", "").lower() in ("base64", "quoted-printable"):
+            declared = part.get_content_charset("us-ascii").replace("us-ascii", "utf-8")
+            page = cast(bytes, part.get_payload(decode=True)).decode(declared)
+        pages.append(str(page))
+    return "".join(pages)
 
 
 def tables_in(text: str, budget: Budget) -> list[Sheet]:

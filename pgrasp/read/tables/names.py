@@ -25,8 +25,13 @@ _NAMES = {
     "lon": (
         "lon lng long longitude laengengrad langengrad laenge geografischelaenge",
         "intptlong intptlon",
+        "longitud longitudine lengtegraad lengdegrad længdegrad xlong",
     ),
-    "lat": ("lat latitude breitengrad breite geografischebreite", "intptlat"),
+    "lat": (
+        "lat latitude breitengrad breite geografischebreite",
+        "intptlat",
+        "latitud latitudine breedtegraad breddegrad ylat",
+    ),
     "company": (
         "company companies corporation unternehmen firma hersteller producer manufacturer",
         "name companyname firmenname",
@@ -36,6 +41,7 @@ _NAMES = {
     "distance": ("distance length entfernung distanz abstand",),
     "product": ("product products produkt produkte fraction fractions fraktion fraktionen",),
     "rule": ("rule regel",),
+    "unit": ("unit units einheit masseinheit unité unità unidad eenheid uom unitmeasure",),
     "year": ("year jahr berichtsjahr anno annee année año ano jaar år aar rok period periode",),
 }
 NAMES = {role: [frozenset(group.split()) for group in groups] for role, groups in _NAMES.items()}
@@ -48,7 +54,12 @@ REMARKS = frozenset(
 )
 DASHES = frozenset("-–—−")
 # What programs and statistical offices write where they have no value.
-NOT_KNOWN = frozenset(("#n/a", "#nv", "?"))  # there may be a value, but it was not found
+# With those of NOT_KNOWN there may be a value, so they never stand for "every product" or a share.
+NOT_KNOWN = frozenset((
+    "#n/a", "#nv", "#n/d", "#n/b", "?", "unknown", "unbekannt", "not available", "keine angabe",
+    "n.d.", "n/d", "n.v.", "tbd", "missing", "unassigned", "not assigned", "nicht zugeordnet",
+    "nicht zugewiesen", "keine", "(blank)", "(leer)", "(null)", "(none)",
+))  # fmt: skip
 MISSING = DASHES | NOT_KNOWN | {
     "", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "<null>", "\\n", "none", "k.a.", "k. a.",
     ".", "..", "...", "…", ":", "/", "--",
@@ -56,7 +67,10 @@ MISSING = DASHES | NOT_KNOWN | {
 # What a spreadsheet shows where a formula fails.
 ERRORS = frozenset((
     "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!",
-    "#ERROR!", "#NV", "#BEZUG!", "#WERT!", "#ZAHL!",
+    "#ERROR!", "#NV", "#BEZUG!", "#WERT!", "#ZAHL!", "#N/D", "#N/B", "#VALEUR!", "#NOM?",
+    "#NOMBRE!", "#RIF!", "#VALORE!", "#NOME?", "#¡REF!", "#¡VALOR!", "#¡DIV/0!", "#¿NOMBRE?",
+    "#VERW!", "#WAARDE!", "#NAAM?", "#DEEL/0!",
+    *(f"{word}:{code}" for word in ("Err", "Fehler") for code in range(501, 541)),  # LibreOffice
 ))  # fmt: skip
 # Signs that tell names apart, as in "devices <50 cm", are spelled out.
 _SPELLED = str.maketrans({

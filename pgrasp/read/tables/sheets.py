@@ -6,7 +6,8 @@ from typing import BinaryIO, NamedTuple
 
 from pgrasp.read.tables.cells import Cell, as_cell, as_text
 
-PADDED = re.compile(r"0{2,20}")  # a number format that shows leading zeros
+# A number format that shows leading zeros, with any locale before it and further sections after.
+PADDED = re.compile(r"(?:\[[^\]]*\])*(0[0#]{1,19})(?:_.)?(?:;.*)?")
 
 
 class Block(NamedTuple):
@@ -38,9 +39,9 @@ class Padded(str):
 
 def as_shown(cell: Cell, number_format: str) -> Cell:
     is_whole = not isinstance(cell, str) and cell >= 0 and cell == int(cell)
-    if not is_whole:
+    if not is_whole or not (digits := PADDED.fullmatch(number_format)):
         return cell
-    shown = as_text(cell).zfill(len(number_format))
+    shown = as_text(cell).zfill(len(digits[1]))
     return shown if shown == as_text(cell) else Padded(shown)
 
 

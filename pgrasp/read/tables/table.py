@@ -38,6 +38,7 @@ class Table:
     is_untyped: bool = False  # the format has text alone, so numbers come as text
     has_cut_names: bool = False  # as in a Shapefile
     feature_ids: str | None = None  # the column that holds what the format itself calls each row
+    index: str | None = None  # the column that was a frame's named index
     merged_rows: dict[str, list[int]] = field(default_factory=dict)  # that repeat the cell above
     as_written: dict[str, Array] = field(default_factory=dict)
 

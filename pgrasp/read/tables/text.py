@@ -9,6 +9,7 @@ from pgrasp.model.wording import counted
 from pgrasp.read.source import Source
 
 # UTF-32 comes first, since its little-endian mark begins like UTF-16's.
+WEB_ARCHIVE = "MIME-Version:"  # how a web page that is saved as a single file begins
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
