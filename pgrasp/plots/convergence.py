@@ -16,9 +16,11 @@ def convergence_figure(run: Run) -> Figure:
     axes, result = figure.add_subplot(), run.result
     tried = run.trace[:: len(run.trace) // _MOST_DOTS + 1]
     started, constructed = tried["elapsed"] - tried["seconds"], tried["constructed_dispersion"]
-    axes.plot(started, constructed, "x", color="tan", markersize=4, label="constructions")
-    tried = tried[tried["infeasibility"] == 0]
-    axes.plot(tried["elapsed"], tried["dispersion"], ".", color="0.6", label="improved, feasible")
+    if len(tried):
+        axes.plot(started, constructed, "x", color="tan", markersize=4, label="constructions")
+    good = tried[tried["infeasibility"] == 0]
+    if len(good):
+        axes.plot(good["elapsed"], good["dispersion"], ".", color="0.6", label="improved, feasible")
     best = run.history[run.history["infeasibility"] == 0]
     if len(best):
         seconds = np.r_[np.maximum.accumulate(best["elapsed"]), result.search_seconds]
@@ -32,9 +34,10 @@ def convergence_figure(run: Run) -> Figure:
         axes.axhline(result.upper_bound, color="black", linestyle="--", label="upper bound")
     axes.set(xlabel="search time (s)", ylabel=f"dispersion ({result.unit})".removesuffix(" ()"))
     axes.set_xlim(left=0)
-    if not axes.dataLim.ymax > 0:
+    if not axes.lines or axes.dataLim.y1 <= 0:
         axes.set(ylim=(-0.03, 1), yticks=[0])
     axes.xaxis.set_major_formatter(plain_number)
     axes.yaxis.set_major_formatter(plain_number)
-    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    if axes.lines:
+        figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure

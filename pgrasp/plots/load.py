@@ -25,5 +25,7 @@ def load_figure(run: Run) -> Figure:
     times.set_ylim(0, 1.05 * max(times.dataLim.ymax, run.result.search_seconds, 1e-6))
     counts.yaxis.set_major_locator(MaxNLocator(integer=True))
     times.axhline(run.result.search_seconds, color="black", linestyle="--", label="search time")
+    if not len(ranks):
+        counts.set_title("The run has no iterations", fontsize=10)
     figure.legend(loc="outside upper right", frameon=False)
     return figure

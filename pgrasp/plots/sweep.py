@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pgrasp.model.result import Result
-from pgrasp.model.sweep import SweepRow
-from pgrasp.plots.style import SETTINGS, new_figure, shortened
+from pgrasp.model.sweep import SweepRow, TolerancesAndChanges
+from pgrasp.plots.style import SETTINGS, new_figure, plain_number, shortened
 
-_SYMBOLS = {"tau": "τ", "beta": "β", "max_splits": "splits ≤", "max_changes": "changes ≤"}
+_SYMBOLS = {"tau": "τ", "beta": "β", "max_splits": "splits ≤", "max_changes": "budget"}
 _MOST_LABELS = 60
 _MOST_BURDENS = 3
 
@@ -27,9 +27,20 @@ def sweep_figure(rows: list[SweepRow]) -> Figure:
             axes.set_title(title, fontsize=10)
         panels[0].set_yticks(range(0, len(rows), step), labels[::step])
         panels[0].set_ylim(len(rows) - 0.5, -0.5)
-        if any(row.result.status == "feasible" for row in rows):
-            figure.supxlabel("A pale bar is a plan that is not proven optimal.", fontsize=9)
+        if notes := _notes(rows):
+            figure.supxlabel("\n".join(notes), fontsize=9)
     return figure
+
+
+def _notes(rows: list[SweepRow]) -> list[str]:
+    notes = []
+    if any(row.result.status == "feasible" for row in rows):
+        notes.append("A pale bar is a plan whose dispersion is not proven to be the largest.")
+    if any(row.result.verified is False for row in rows):
+        notes.append("Some proofs rest on a solver's word, which the checker has not confirmed.")
+    if isinstance(rows[0].setting, TolerancesAndChanges):
+        notes.append("The budget is --max-changes. A plan exceeds it if none was found within it.")
+    return notes
 
 
 def _labels(rows: list[SweepRow]) -> list[str]:
@@ -82,4 +93,6 @@ def _draw(
     if labelled:
         axes.bar_label(bars, texts, padding=3, fontsize=8)
     axes.set_xlim(0, 1.35 * max(lengths) or 1)
-    axes.locator_params(axis="x", nbins=4)
+    is_whole = all(length == round(length) for length in lengths)
+    axes.locator_params(axis="x", nbins=3, integer=is_whole)
+    axes.xaxis.set_major_formatter(plain_number)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pgrasp.checker.audit import Audit
 from pgrasp.model.burden import AREAS, HAUL
 from pgrasp.model.instance import Instance
+from pgrasp.model.wording import listed
 from pgrasp.write.formats import amount_text
 
 
@@ -28,7 +29,8 @@ class Line(NamedTuple):
             return "any"
         low, high = round(self.low, 6), round(self.high, 6)
         if self.actual.is_integer() and math.ceil(low) <= high:
-            return f"{math.ceil(low):,} to {math.floor(high):,}"
+            least, most = math.ceil(low), math.floor(high)
+            return f"exactly {least:,}" if least == most else f"{least:,} to {most:,}"
         texts = amount_text(self.low), amount_text(self.high)
         if texts[0] == texts[1]:  # a narrow window needs more digits
             texts = f"{self.low:,.9g}", f"{self.high:,.9g}"
@@ -110,8 +112,10 @@ def explanation(instance: Instance) -> str:
     """What the amounts mean."""
     sentences = ["Due is the company's share of the product's total."]
     if weight_name(instance) == "weight" and len(set(instance.weight_names)) > 1:
-        pairs = zip(instance.weight_names, instance.products, strict=True)
-        sources = ", ".join(f"{name} for {product}" for name, product in pairs)
+        products = defaultdict(list)
+        for name, product in zip(instance.weight_names, instance.products, strict=True):
+            products[name].append(product)
+        sources = "; ".join(f"{name} for {listed(alike)}" for name, alike in products.items())
         sentences.append(f"The weight is {sources}.")
     if has_haul(instance):
         unit = " in metres" if instance.distances.unit == "m" else ""

@@ -26,7 +26,8 @@ def answers(digest: Digest) -> list[Answer]:
     return [validity(digest.run), *filter(None, ordered)]
 
 
-def validity(run: Run) -> Answer:
+def validity(run: Run, company: str | None = None) -> Answer:
+    """A `company` learns how many of its own limits were widened, and not of the others'."""
     result, question = run.result, "Is the plan valid?"
     unfinished = "" if result.finished else " The search was not finished."
     if result.status == "infeasible":
@@ -38,9 +39,13 @@ def validity(run: Run) -> Answer:
         lead = "No plan that meets all the rules was found."
         return Answer(question, lead, detail + unfinished, "bad")
     if result.relaxed:
+        widened = counted(len(result.relaxed), "limit was", "limits were") + " widened"
+        if company is not None:
+            own = sum(limit.company == company for limit in result.relaxed)
+            widened = f"some were widened, {own or 'none'} of them for this company"
         detail = (
-            "No plan was found within the limits that were set, so "
-            f"{counted(len(result.relaxed), 'limit')} had to give. This plan meets all others."
+            f"No plan was found within the limits that were set, so {widened}. "
+            "This plan meets all others."
         )
         return Answer(question, "Only for widened limits.", detail + unfinished, "warning")
     rules = ", and all pins and bars hold" if run.instance.rules else ""
@@ -103,9 +108,10 @@ def _dispersion(digest: Digest) -> Answer | None:
         return Answer(question, lead, f"{here} {assurance(result)}".strip())
     within = _within(result)
     if audit.dispersion:
-        proven = "by a solver's word" if result.verified is False else "and that is proven"
         detail = f"{apart} No plan{within} keeps its closest two further apart. {assurance(result)}"
-        return Answer(question, f"Not the closest two, {proven}.", detail.strip(), "good")
+        if result.verified is False:
+            return Answer(question, "Not the closest two, by a solver's word.", detail)
+        return Answer(question, "Not the closest two, and that is proven.", detail.strip(), "good")
     goals = ["the changes"] if audit.changes is not None else []
     detail = (
         f"So {listed([*goals, 'fairness', 'evenness'])} decide, and this proof says nothing about "

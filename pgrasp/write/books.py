@@ -1,6 +1,6 @@
 """What goes into the agency's workbook, and into a company's."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +26,7 @@ def agency_book(digest: Digest) -> dict[str, Sheet]:
     instance, result = digest.instance, digest.run.result
     listed = digest.all_statements
     preface = [
-        *_warnings(warnings_of(digest.run)),
+        *(Paragraph("Warning", text, "warning") for text in warnings_of(digest.run)),
         *_paragraphs(answers(digest)),
         *_first_of("Violated", result.violations, "bad"),
         *_terms(digest, result.relaxed),
@@ -47,11 +47,7 @@ def agency_book(digest: Digest) -> dict[str, Sheet]:
 
 def company_book(company: Company, own_columns: Columns) -> dict[str, Sheet]:
     digest = company.digest
-    preface = [
-        *_warnings(digest.instance.warnings),
-        *_paragraphs(company.answers()),
-        *_terms(digest, company.widened),
-    ]
+    preface = [*_paragraphs(company.answers()), *_terms(digest, company.widened)]
     book = {
         "summary": _summary(digest, company.title, preface, company.statements),
         "areas": _areas(company, own_columns),
@@ -70,10 +66,6 @@ def _summary(
     digest: Digest, title: str, preface: list[Paragraph], listed: Sequence[Statement]
 ) -> Sheet:
     return replace(sheets.overview_sheet(digest.instance, listed), title=title, preface=preface)
-
-
-def _warnings(warnings: Iterable[str]) -> list[Paragraph]:
-    return [Paragraph("Warning", text, "warning") for text in warnings]
 
 
 def _paragraphs(given: list[Answer]) -> list[Paragraph]:

@@ -84,8 +84,8 @@ class Company:
         return found
 
     def answers(self) -> list[Answer]:
-        found = [validity(self.digest.run), self._holdings(), self._changes(), self._fairness()]
-        return list(filter(None, found))
+        found = [self._holdings(), self._changes(), self._fairness()]
+        return [validity(self.digest.run, self.name), *filter(None, found)]
 
     def _holdings(self) -> Answer:
         question = "What does it have?"
@@ -140,13 +140,13 @@ def descriptive_columns(instance: Instance) -> Columns:
 
 def columns_for_companies(digest: Digest) -> Columns:
     """Also without columns of companies' names, as in a map that was exported with a plan."""
-    names = set(digest.companies)
+    names = {name.strip().casefold() for name in digest.companies}
 
     def names_companies(values: Array) -> bool:
         if values.dtype != object:
             return False
         filled = values[values != ""]
-        return 2 * sum(cell in names for cell in filled) > len(filled)
+        return 2 * sum(cell.strip().casefold() in names for cell in filled) > len(filled)
 
     columns = descriptive_columns(digest.instance)
     return {name: values for name, values in columns.items() if not names_companies(values)}

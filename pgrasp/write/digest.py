@@ -73,7 +73,8 @@ def name_of(run: Run) -> str:
 
 
 def title_of(run: Run, title: str | None) -> str:
-    text = f"Territory plan: {run.instance.name}" if title is None else str(title)
+    text = "" if title is None else str(title).strip()
+    text = text or f"Territory plan: {run.instance.name}"
     # A command line may hold bytes that are no letters.
     return text.encode(errors="replace").decode()
 

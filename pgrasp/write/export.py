@@ -154,4 +154,5 @@ def _placed(instance: Instance, path: Path, crs: str | None) -> Shapes:
     geometry = shapes_of(instance.distances)
     if geometry is None:
         raise PgraspError("the areas have no place on a map; use .csv or .xlsx")
-    return in_system(geometry, crs, _DRIVERS[path.suffix.lower()])
+    name = None if crs is None else str(crs)  # in Python, an EPSG code comes as a number
+    return in_system(geometry, name, _DRIVERS[path.suffix.lower()])

@@ -101,7 +101,8 @@ def turnover_sheet(rows: Sequence[Turnover]) -> Sheet:
 
 
 def widened_sheet(limits: Sequence[Widening]) -> Sheet:
-    return Sheet(of_records(limits), {"old": "amount", "new": "amount"})
+    # With all their decimals, since a limit may have given very little.
+    return Sheet(of_records(limits), {"old": "count", "new": "count"})
 
 
 def regions_sheet(digest: Digest, regions: Regions, companies: Sequence[int]) -> Sheet:

@@ -18,6 +18,7 @@ _MOST_ROWS, _MOST_COLUMNS, _MOST_LETTERS = 1_048_576, 16_384, 32_767
 _FIRST_YEAR = 1901  # spreadsheet programs disagree about earlier days
 _WIDEST_COLUMN = 60
 _LINE_HEIGHT = 15
+_PAGE_WIDTH = 200  # in letters, which are then still large enough to read
 _PREFACE_WIDTH = 100
 _LABEL_WIDTH = 24
 # Numbers and their headings stand clear of the filter's button, and of the next column.
@@ -76,10 +77,16 @@ class _SheetWriter:
             self._sheet.set_column(at, at, width)
         self._sheet.autofilter(top, 0, top + length, len(sheet.columns) - 1)
         self._sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # ids are text
-        self._sheet.repeat_rows(top)
+        # A preface cannot be cut across pages.
+        self._set_up_print(top, 1 if sheet.title else math.ceil(sum(widths) / _PAGE_WIDTH))
+
+    def _set_up_print(self, heading_row: int, pages_across: int) -> None:
+        """Every page has the headings and the first column, so that it can be read by itself."""
+        self._sheet.repeat_rows(heading_row)
+        self._sheet.repeat_columns(0)
         self._sheet.set_landscape()
         self._sheet.set_paper(9)  # A4
-        self._sheet.fit_to_pages(math.ceil(sum(widths) / 250), 0)
+        self._sheet.fit_to_pages(pages_across, 0)
         self._sheet.set_footer("&C&A, page &P of &N")
 
     def _write_column(self, top: int, column: int, name: str, values: Array, style: Style) -> int:

@@ -16,6 +16,7 @@ from support.instances import random_instance
 from support.workbooks import records
 
 import pgrasp
+from pgrasp.model.widening import Widening
 from pgrasp.write.export import write_assignment
 
 
@@ -163,3 +164,28 @@ def test_whatever_takes_a_run_takes_its_path_and_refuses_the_rest(job, call):
     ):
         with pytest.raises(pgrasp.PgraspError):
             call(given)
+
+
+def test_a_blank_title_loses_no_answer(job):
+    pgrasp.export_run(job, "plan.xlsx", title="")
+    summary = openpyxl.load_workbook("plan.xlsx")["summary"]
+    assert (summary["A1"].value, summary["A3"].value) == (
+        "Territory plan: map",
+        "Is the plan valid?",
+    )
+
+
+def test_a_printed_page_can_be_read_by_itself(job):
+    slight = Widening("upper", "Acme", "cold", "areas", 1.9984, 2.0)
+    pgrasp.export_run(replace(job, result=replace(job.result, relaxed=(slight,))), "plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    assert book["summary"].page_setup.fitToWidth in (None, 1)
+    assert {sheet.print_title_cols for sheet in book} == {"$A:$A"}
+    assert book["widened limits"]["E2"].number_format.startswith("#,##0.0000")
+
+
+def test_a_crs_may_be_a_number(run):
+    pgrasp.export_run(run, "plan.gpkg", crs=25832)
+    assert pyogrio.raw.read("plan.gpkg")[0]["crs"] == "EPSG:25832"
+    with pytest.raises(pgrasp.PgraspError):
+        pgrasp.export_run(run, "other.gpkg", crs=3)

@@ -20,6 +20,7 @@ from support.processes import CLONE
 from support.workbooks import records
 
 import pgrasp
+from pgrasp.model.widening import Widening
 from pgrasp.write.names import file_stems
 
 
@@ -86,6 +87,24 @@ def test_a_pack_holds_nothing_of_the_other_companies(job, packs, books):
             assert pairs <= {row[:2] for row in own}
         others = [rows for who, rows in zip(packs, data["amounts"], strict=True) if who != name]
         assert not any(others)
+
+
+def test_a_pack_holds_nothing_of_the_agencys_own(job):
+    shouted = np.array([f"{name.upper()} " for name in job.instance.columns["holder"]], object)
+    instance = replace(
+        job.instance,
+        warnings=("The previous run had --rules bars-for-a-rival.csv",),
+        columns=job.instance.columns | {"holder": shouted},
+    )
+    widened = [Widening("upper", name, "cold", "households", 1, 2) for name in ("Acme", "CON")]
+    run = replace(job, instance=instance, result=replace(job.result, relaxed=tuple(widened)))
+    packs = pgrasp.export_packs(run, "packs")
+    for name, own in (("Acme", "1"), ("ACME", "none")):
+        book = openpyxl.load_workbook(packs[name][0])
+        in_book = " ".join(str(cell.value) for sheet in book for row in sheet for cell in row)
+        for text in (in_book, packs[name][1].read_text("utf-8")):
+            assert f"some were widened, {own} of them for this company" in text
+            assert not re.search(r"bars-for-a-rival|\bholder\b", text)
 
 
 def test_a_companys_page_has_its_areas_changes_and_amounts(visit, job, packs):

@@ -14,8 +14,10 @@ from support.grids import COMPANIES
 
 import pgrasp
 from pgrasp.geometry.shapes import Shapes
+from pgrasp.model.sweep import SweepRow, TolerancesAndChanges
 from pgrasp.plots.colours import company_colours
 from pgrasp.plots.flat import flat_map
+from pgrasp.plots.sweep import sweep_figure
 
 
 def texts_of(figure):
@@ -103,3 +105,22 @@ def test_a_run_without_iterations_is_drawn_without_negative_numbers(job, kind):
     for axes in figure.axes:
         low, high = axes.get_ylim()
         assert min(tick for tick in axes.get_yticks() if low <= tick <= high) == 0
+
+
+def test_a_run_without_a_plan_has_no_negative_dispersion(job):
+    result = replace(job.result, status="infeasible", upper_bound=None)
+    empty = replace(job, result=result, trace=job.trace[:0], history=job.history[:0])
+    figure = pgrasp.plot(empty, kind="convergence")
+    assert (list(figure.axes[0].get_yticks()), figure.legends) == ([0], [])
+
+
+def test_a_sweep_claims_neither_a_kept_budget_nor_an_unconfirmed_proof(job):
+    result = replace(job.result, status="optimal", verified=False, splits=0)
+    rows = [SweepRow(TolerancesAndChanges(0.05, 0.2, 80, most), result) for most in (0, 500)]
+    figure = sweep_figure(rows)
+    shown = " ".join(text.get_text() for text in texts_of(figure))
+    assert result.changes > 0
+    assert "≤ 0" not in shown
+    assert "A plan exceeds it" in shown
+    assert "a solver's word" in shown
+    assert all(tick.is_integer() for tick in figure.axes[1].get_xticks())

@@ -19,6 +19,8 @@ class Explorer {
     this.makeControls();
     addEventListener("hashchange", () => this.followAddress());
     this.followAddress();
+    // A link leads to its view, which on a phone lies far down, but never past a warning.
+    if (location.hash && !document.querySelector(".alert, .bad")) byId("explorer").scrollIntoView();
   }
 
   // Handlers are listeners, since one that is assigned cancels its event by returning false.
@@ -78,7 +80,8 @@ class Explorer {
   visit(area) {
     if (area !== NOBODY) this.map?.lookAt([area], ROOM_AROUND_AN_AREA);
     this.change({ area }, this.rows);
-    if (area !== NOBODY) byId("area").scrollIntoView({ block: "nearest" });
+    if (area === NOBODY) return;
+    for (const id of ["map-frame", "area"]) byId(id).scrollIntoView({ block: "nearest" });
   }
 
   toggle(layer) {

@@ -93,8 +93,8 @@ function companiesTable({ plan, company, product }, choose) {
 function areaPanel(plan, area, choose) {
   const facts = plan.products.map((name, product) => [name, assignment(plan, area, product)]);
   if (plan.isKnown(area)) {
-    plan.products.slice(0, plan.hasOwnWeights ? undefined : 1).forEach((_, product) =>
-      facts.push([plan.weightTitle(product), number(plan.weight(area, product))]));
+    const weights = plan.weightColumns([...plan.products.keys()]);
+    facts.push(...weights.map(([title, weight]) => [title, number(weight(area))]));
     if (plan.classes.length > 1) facts.push(["quality", plan.classes[plan.quality[area]]]);
     if (plan.nearest) facts.push(...nearestFacts(plan, area, choose));
     facts.push(...plan.columns.map(([name, cells]) => [name, cells[area]]));

@@ -96,11 +96,14 @@ class Plan {
     return this.weights[this.hasOwnWeights ? this.cell(area, product) : area];
   }
 
-  /** Names the product where several have a weight of this name. */
-  weightTitle(product) {
-    const name = this.weightNames[product];
-    const isShared = this.hasOwnWeights && this.weightNames.filter((other) => other === name).length > 1;
-    return isShared ? `${name} of ${this.products[product]}` : name;
+  /** The products' weights as [title, area => value], with those that they share listed once. */
+  weightColumns(products) {
+    this.weightTitles ??= this.weightNames.map((name, product) => {
+      const differs = (other) => this.areas.some((area) => this.weight(area, other) !== this.weight(area, product));
+      const isAmbiguous = this.weightNames.some((otherName, other) => otherName === name && differs(other));
+      return isAmbiguous ? `${name} of ${this.products[product]}` : name;
+    });
+    return [...new Map(products.map((product) => [this.weightTitles[product], (area) => this.weight(area, product)]))];
   }
 
   rulesFor(area, product) {

@@ -2,11 +2,10 @@
 
 /** The columns of the table and its CSV, as [title, area => value]. */
 function columnsOf({ plan, products }) {
-  const weighed = plan.hasOwnWeights ? products : [0];
   return [
     ["id", (area) => plan.ids[area]],
     ...(plan.own === NOBODY ? planColumns(plan) : companyColumns(plan)),
-    ...weighed.map((product) => [plan.weightTitle(product), (area) => plan.weight(area, product)]),
+    ...plan.weightColumns(products),
     ...(plan.classes.length > 1 ? [["quality", (area) => plan.classes[plan.quality[area]]]] : []),
     ...plan.columns.map(([name, cells]) => [name, (area) => cells[area]]),
   ];
