@@ -39,7 +39,7 @@ def _notes(rows: list[SweepRow]) -> list[str]:
     if any(row.result.verified is False for row in rows):
         notes.append("Some proofs rest on a solver's word, which the checker has not confirmed.")
     if isinstance(rows[0].setting, TolerancesAndChanges):
-        notes.append("The budget is --max-changes. A plan exceeds it if none was found within it.")
+        notes.append("The budget is --max-changes. A plan exceeds it if no fewer were found.")
     return notes
 
 

@@ -18,7 +18,7 @@ _MOST_ROWS, _MOST_COLUMNS, _MOST_LETTERS = 1_048_576, 16_384, 32_767
 _FIRST_YEAR = 1901  # spreadsheet programs disagree about earlier days
 _WIDEST_COLUMN = 60
 _LINE_HEIGHT = 15
-_PAGE_WIDTH = 200  # in letters, which are then still large enough to read
+_PAGE_WIDTH = 250  # the most letters across a printed page
 _PREFACE_WIDTH = 100
 _LABEL_WIDTH = 24
 # Numbers and their headings stand clear of the filter's button, and of the next column.
