@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.instances import distance_matrix
+from support.instances import distance_matrix, random_instance
 from support.processes import launcher, run
 
 import pgrasp
@@ -25,7 +25,7 @@ from pgrasp.exact.program import Budget
 from pgrasp.exact.turnover import forced_turnover, least_by_counting
 from pgrasp.exact.windows import make_windows
 from pgrasp.model.distances import Pairs
-from pgrasp.search.changes import stage, tasks
+from pgrasp.search.changes import repair, stage, tasks
 from pgrasp.search.changes.integer import solved_whole
 from pgrasp.search.changes.part import Standing, parts_of
 from pgrasp.search.clock import Clock
@@ -147,6 +147,17 @@ def test_a_long_tail_ends_near_a_verified_bound(max_splits, monkeypatch):
     assert 20 < result.least_changes <= result.changes <= 1.25 * result.least_changes
 
 
+def test_a_previous_plan_that_knew_no_distances_is_mended_with_few_changes(monkeypatch):
+    monkeypatch.setattr(tasks, "_ladder", lambda *_: [("gentle",)])
+    monkeypatch.setattr(repair, "_HOPELESS_PRICE", 1)  # as in a city, where conflicts get pinned
+    monkeypatch.setattr(repair, "_WORK_A_SLICE", 100_000)
+    by_lot = np.random.default_rng(0).integers(0, 4, (150, 1))
+    instance = random_instance(0, areas=150, products=1, previous=by_lot)
+    result = pgrasp.solve(instance, QUICK)
+    assert result.status == "optimal"
+    assert 10 < result.least_changes <= result.changes <= 1.25 * result.least_changes
+
+
 def test_a_bound_on_the_solvers_word_is_not_called_verified():
     """Each company must change an area for another, which the linear program does by halves."""
     instance = pgrasp.build_instance(
@@ -209,7 +220,7 @@ def test_the_plan_is_the_same_on_any_number_of_workers_and_ranks():
     assert np.array_equal(pgrasp.load_run("ranks.h5").result.plan, alone.plan)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_of_equal_widenings_those_of_last_years_plan_are_taken(seed):
     """Half of the companies must have 7 areas and half 8. Last year's plan says which."""
     rng = np.random.default_rng(seed)

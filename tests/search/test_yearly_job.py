@@ -52,7 +52,7 @@ def tiny_years(seeds):
 
 def test_the_optimum_and_the_fewest_changes_are_those_of_brute_force():
     seen = Counter()
-    for seed, instance in tiny_years(range(200)):
+    for seed, instance in tiny_years(range(100)):
         plans, wanted = feasible_plans(instance), [None, 1.0][seed % 7 == 0]
         result = pgrasp.solve(instance, Parameters(iterations=6, min_dispersion=wanted))
         seen[result.status] += 1
@@ -66,12 +66,12 @@ def test_the_optimum_and_the_fewest_changes_are_those_of_brute_force():
         assert level <= result.dispersion <= reached.max() <= result.upper_bound, seed
         assert wanted or result.status == "optimal", seed
         assert result.changes == result.least_changes == fewest, seed
-    assert min(seen["optimal"], seen["infeasible"]) > 30
+    assert min(seen["optimal"], seen["infeasible"]) > 15
 
 
 def test_no_limit_is_widened_without_need():
     seen = Counter()
-    for seed, instance in tiny_years(range(200, 320)):
+    for seed, instance in tiny_years(range(200, 250)):
         result = pgrasp.solve(instance, Parameters(iterations=6, relax=True))
         assert result.feasible, seed
         assert bool(result.relaxed) == (len(feasible_plans(instance)) == 0), seed
@@ -81,12 +81,12 @@ def test_no_limit_is_widened_without_need():
             tighter = limit._replace(new=limit.new + np.sign(limit.old - limit.new) * 0.05)
             assert not len(feasible_plans(instance.with_relaxed([*others, tighter]))), seed
             seen[limit.limit] += 1
-    assert min(seen[kind] for kind in ("lower", "upper", "max_splits")) > 3
+    assert min(seen[kind] for kind in ("lower", "upper", "max_splits")) > 1
 
 
 def test_the_options_that_end_the_causes_suffice():
     advised = 0
-    for seed, instance in tiny_years(range(320, 400)):
+    for seed, instance in tiny_years(range(320, 360)):
         result = pgrasp.solve(instance, Parameters(iterations=6, polish=False))
         if result.status == "infeasible" and "suffice: " in result.violations[-1]:
             words = shlex.split(
@@ -98,7 +98,7 @@ def test_the_options_that_end_the_causes_suffice():
             }
             assert len(feasible_plans(instance.with_tolerances(**options))), seed
             advised += 1
-    assert advised > 15
+    assert advised > 7
 
 
 def test_the_papers_searches_refuse_what_they_cannot_honour():

@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
 from pgrasp.exact.cliques import maximal_cliques
 from pgrasp.exact.plans import NO_CLIQUES
 from pgrasp.exact.windows import count_splits
+from pgrasp.model.arrays import Ints
 from pgrasp.model.previous import NEW
 from pgrasp.search.changes.part import Guide, Part, Standing, kept_where_possible
 from pgrasp.search.clock import Clock
@@ -14,6 +17,8 @@ _MOST_MOVES = 1_500
 _MOST_CELLS = 5_000_000
 # Splits that must go tie the products' limits together, so that each weighs like many moves.
 _MOVES_A_SPLIT = 10
+# Each subgradient step goes over all rows.
+_MOST_CLIQUE_ROWS = 250_000
 
 
 def priced(part: Part, standing: Standing, clock: Clock) -> Standing:
@@ -21,15 +26,24 @@ def priced(part: Part, standing: Standing, clock: Clock) -> Standing:
     from pgrasp.exact.lagrangian import Lagrangian
     from pgrasp.exact.patterns import by_column_generation
 
-    # Without the cliques the bound is weaker, but it holds.
-    cliques = maximal_cliques(part.edges, len(part.previous), clock.must_stop) or NO_CLIQUES
-    model = Lagrangian(part.windows, cliques, part.previous)
     base = kept_where_possible(part.windows, part.previous, standing.plan)
-    too_many_splits = max(count_splits(base) - part.windows.max_splits, 0)
-    moves = standing.verified + (part.previous == NEW).sum() + _MOVES_A_SPLIT * too_many_splits
-    is_small = moves <= _MOST_MOVES and part.cells <= _MOST_CELLS
+    is_small = standing.verified + _other_moves(part, base) <= _MOST_MOVES
+    is_small &= part.cells <= _MOST_CELLS
+    # Without the cliques the bound is weaker, but it holds.
+    cliques = maximal_cliques(part.edges, len(base), clock.must_stop) or NO_CLIQUES
+    if not is_small and len(cliques.sizes) * len(part.windows.low) > _MOST_CLIQUE_ROWS:
+        cliques = NO_CLIQUES
+    model = Lagrangian(part.windows, cliques, part.previous)
     found = (by_column_generation if is_small else by_ascent)(model, base, clock.budget())
     least = math.ceil(max(found.bound, standing.verified))
     guide = Guide(found.plan, model.regrets(found.duals))
     was_hurried = clock.elapsed() >= TIME_FOR_STEPS * clock.limit
     return standing._replace(verified=least, guide=guide, was_hurried=was_hurried)
+
+
+def _other_moves(part: Part, base: Ints) -> int:
+    """About how many areas move for other reasons than the shares."""
+    too_many_splits = max(count_splits(base) - part.windows.max_splits, 0)
+    one, other = part.apart[:2]
+    in_conflict = np.unique(one[(base[one] == base[other]).any(axis=1)])
+    return int((part.previous == NEW).sum()) + _MOVES_A_SPLIT * too_many_splits + len(in_conflict)

@@ -24,6 +24,9 @@ _WORK_A_CHANGE = 3_000
 _WORK_A_MOVE = 20_000
 _AREAS_A_COMPANY = 8
 _SPARE_AREAS = 200
+# In changes. A conflict's price only gets there after many fruitless steps.
+_HOPELESS_PRICE = 500
+_FOR_EVER = 2**62
 _NO_EDGES = np.zeros((2, 0), np.int64)
 
 
@@ -34,15 +37,17 @@ def repaired(
     guide, least = standing.guide, standing.least
     assert guide
     state = _state(part.problem, part.edges, part.previous, start, pace, rng)
-    now, more = state.now, 3 * least // start.shape[1] + _SPARE_AREAS
-    state.best[:], now["fewest"] = standing.plan, part.changes(standing.plan)
+    state.best[:], state.now["fewest"] = standing.plan, part.changes(standing.plan)
+    more = 3 * least // start.shape[1] + _SPARE_AREAS
     end = _patience(part.problem) + _WORK_A_CHANGE * least
-    while now["work"] < end and now["fewest"] > least and not clock.must_stop():
+    while state.now["work"] < end and state.now["fewest"] > least and not clock.must_stop():
         core = core_of(part, guide, [state.owner, state.best], more, _AREAS_A_COMPANY, rng)
-        before = now["fewest"]
+        before = state.now["fewest"]
         search(state, core, least, min(_end_of_slice(state), end))
-        if now["fewest"] < before:
-            end = max(end, now["work"] + _patience(part.problem))
+        if state.now["fewest"] < before:
+            end = max(end, state.now["work"] + _patience(part.problem))
+        if state.now["conflicts"] and state.now["conflict_price"] > _HOPELESS_PRICE:
+            state = _with_conflicts_pinned(part, state, pace, rng)
     return standing._replace(plan=state.best)
 
 
@@ -67,6 +72,24 @@ def repair_a_toy(problem: Problem) -> None:
     plan = np.zeros(problem.weights.shape, np.int32)
     state = _state(problem, _NO_EDGES, plan, plan, BRISK, np.random.default_rng(0))
     search(state, np.zeros((1, 1), np.int64), 0, 0)
+
+
+def _with_conflicts_pinned(
+    part: Part, state: Repair, pace: Pace, rng: np.random.Generator
+) -> Repair:
+    """The areas around each conflict go back to the best plan, and stay there.
+
+    In a city, many areas are so close that few colourings exist, and the search may find none.
+    """
+    conflicts = np.take_along_axis(state.near, state.owner, axis=1).sum(axis=1)
+    edges = part.edges
+    is_pinned = state.tabu_until[:, 0] == _FOR_EVER
+    is_pinned[edges[:, conflicts[edges].sum(axis=0) > 0]] = True
+    plan = np.where(is_pinned[:, None], state.best, state.owner)
+    fresh = _state(part.problem, edges, part.previous, plan, pace, rng)
+    fresh.tabu_until[is_pinned], fresh.best[:] = _FOR_EVER, state.best
+    fresh.now["fewest"], fresh.now["work"] = state.now["fewest"], state.now["work"]
+    return fresh
 
 
 def _state(

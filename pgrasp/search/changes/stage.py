@@ -108,10 +108,11 @@ def _updated(
         (sum(standing.verified for standing in standings), True),
         (sum(standing.least for standing in standings), False),
     ]
-    if record.least_changes is not None and record.least_changes <= _changes(parts, plan):
+    changes = _changes(parts, plan)
+    if record.least_changes is not None and record.least_changes <= changes:
         bounds.append((record.least_changes, record.least_changes_verified))
     least, is_verified = max(bounds)
-    if _changes(parts, record.plan) <= record.max_changes:
+    if _changes(parts, record.plan) <= max(record.max_changes, changes):
         plan = record.plan  # it may be polished, which counts for more from here on
     return record._replace(
         plan=plan,
