@@ -22,8 +22,12 @@ SLACK = 1e-10
 Spread = Callable[[Callable[[Distances], Pairs], Iterable[Distances]], Iterable[Pairs]]
 
 
-def check(instance: Instance, plan: ArrayLike | Result | Run) -> Audit:
+def check(instance: Instance | Run, plan: ArrayLike | Result | Run) -> Audit:
     """Audits `plan[area, product]`, which holds indices into `instance.companies`."""
+    if isinstance(instance, Run):
+        instance = instance.instance
+    if not isinstance(instance, Instance):
+        raise PgraspError(f"check needs an instance, not {type(instance).__name__}")
     return audit(instance, checked_plan(instance, plan), map)
 
 

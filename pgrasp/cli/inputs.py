@@ -30,6 +30,6 @@ def read_given_plan(path: Path, instance: Instance, settings: dict[str, Any]) ->
 
     options = {name: settings[name] for name in ("id_column", "encoding")}
     plan, notes = read_noted_plan(path, instance, **options)
-    for note in notes:
+    for note in notes or [f"{path.name}: a plan for {instance.size_in_words()}"]:
         click.echo(labelled([("read", note)]), err=True)
     return plan

@@ -44,9 +44,10 @@ def command(
 
     def plan() -> Sweep:
         with signals.interruptible(), log.bar("Reading"):
-            instance = read_instance(units, **settings)
-        introduce(instance, log, to_standard_error=True)
-        return plan_sweep(instance, lists, parameters, output, overwrite and not resume)
+            instance = read_instance(units, **settings, **_fixed_tolerances(lists))
+        planned = plan_sweep(instance, lists, parameters, output, overwrite and not resume)
+        introduce(planned.instance, log, to_standard_error=True)
+        return planned
 
     planned = comm.from_root(plan)
     rows = run_sweep(comm, planned, Progress(True))
@@ -56,6 +57,12 @@ def command(
         log.say("Stopped by a signal. The same command continues from here.")
         return 1
     return 0
+
+
+def _fixed_tolerances(lists: Any) -> dict[str, Any]:
+    """Those with a single value, which the reader compares with the previous run's."""
+    given = {name: getattr(lists, name) for name in ("tau", "beta", "max_splits")}
+    return {name: values[0] for name, values in given.items() if len(values) == 1}
 
 
 def _items(text: str | None) -> list[str]:

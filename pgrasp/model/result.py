@@ -14,7 +14,7 @@ from pgrasp.model.instance import Instance
 from pgrasp.model.parameters import Parameters
 from pgrasp.model.stages import STOP_REASONS_IN_WORDS, UNFINISHED, StopReason
 from pgrasp.model.widening import Widening, widenings_in_words
-from pgrasp.model.wording import counted, duration, labelled, length, listed, percent
+from pgrasp.model.wording import counted, duration, labelled, length, listed, percent_at_most
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 _VERIFIED = "verified by the checker's own arithmetic"
@@ -102,9 +102,12 @@ class Result:
             lines += [*self._violation_lines("violated"), ("advice", self._advice())]
         effort = f"{counted(self.iterations, 'iteration')} on {counted(self.ranks, 'rank')}"
         ending = STOP_REASONS_IN_WORDS[self.stop_reason]
-        lines.append(("search", f"{effort} in {duration(self.search_seconds)}, {ending}"))
+        lines.append(("search", f"{effort} in {duration(self.search_seconds)}"))
         if self.polish_seconds:
             lines.append(("polish", duration(self.polish_seconds)))
+        if self.stop_reason == "time_limit" and self.status == "optimal":
+            ending += ", with the dispersion proven"
+        lines.append(("ending", ending))
         if self.output is not None:
             lines.append(("saved in", str(self.output)))
         return labelled(lines)
@@ -164,7 +167,7 @@ class Result:
         return lines
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """Everything in one HDF5 file. `trace` and `history` are NumPy structured arrays."""
 
@@ -174,6 +177,12 @@ class Run:
     trace: Array
     history: Array
     provenance: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.instance.name}: {self.result.status}>"
+
+    def _repr_html_(self) -> str:
+        return self.result._repr_html_()
 
 
 def finite_or_none(value: float | None) -> float | None:
@@ -196,9 +205,11 @@ def evenness_lines(
         meaning = "the part of a neighbourhood that is with the wrong company"
         lines.append(("unevenness", f"{unevenness:.4f}, {meaning}"))
     if miss is not None and math.isfinite(miss):
-        lines.append(("share miss", f"at most {percent(miss)}"))
+        lines.append(("share miss", f"at most {percent_at_most(miss)}"))
     misses = [
-        f"{percent(miss)} in {name}" for name, miss in burden_miss.items() if miss is not None
+        f"{percent_at_most(miss)} in {name}"
+        for name, miss in burden_miss.items()
+        if miss is not None
     ]
     if misses:
         scope = f"for shares that are worth {LEAST_JUDGED_AREAS} areas or more"

@@ -17,10 +17,10 @@ StopReason = Literal[
     "running",
 ]
 STOP_REASONS_IN_WORDS: dict[StopReason, str] = {
-    "proof": "ended by a proof",
+    "proof": "by a proof",
     "min_dispersion": "--min-dispersion reached",
     "max_changes": "within --max-changes",
-    "gap": "ended without a full proof",
+    "gap": "without a full proof",
     "iterations": "iteration limit reached",
     "time_limit": "time limit reached",
     "pair_limit": "limit on neighbour pairs reached",

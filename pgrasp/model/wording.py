@@ -48,6 +48,15 @@ def percent(fraction: float, decimals: int = 2) -> str:
     return f"{number(round(100 * fraction, decimals))}%"
 
 
+def percent_at_most(fraction: float) -> str:
+    """Rounded up, so that "at most" stays true. A small one gets a further digit."""
+    if math.isinf(fraction):
+        return "unlimited"
+    decimals = 2 if fraction < 0.01 else 1
+    steps = 10 ** (decimals + 2)
+    return percent(math.ceil(round(steps * fraction, 6)) / steps, decimals)
+
+
 def listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 

@@ -18,8 +18,8 @@ from pgrasp.plots.style import SETTINGS
 from pgrasp.plots.territories import map_figure
 from pgrasp.plots.time_to_target import time_to_target_figure
 from pgrasp.plots.tuning import tuning_figure
-from pgrasp.store.reader import Outline, load_outline, outline_of
-from pgrasp.store.sources import RunSource, as_run, path_of
+from pgrasp.store.reader import Outline, load_outline, load_run, outline_of
+from pgrasp.store.sources import RunSource, path_of
 
 _OF_A_RUN = {"map": map_figure, "convergence": convergence_figure, "load": load_figure}
 _KINDS = (*_OF_A_RUN, "time-to-target", "tuning")
@@ -51,7 +51,7 @@ def plot(*sources: RunSource, kind: str | None = None, target: float | None = No
         raise PgraspError("a tuning plot takes the folder of a tuning study")
     if len(given) > 1:
         raise PgraspError(f"a {kind} plot takes one run")
-    return plot_run(as_run(given[0]), kind)
+    return plot_run(load_run(given[0]), kind)
 
 
 def plot_run(run: Run, kind: str) -> Figure:

@@ -6,7 +6,8 @@ from pathlib import Path
 from pgrasp.model.errors import PgraspError, naming
 from pgrasp.report.data import PageData
 from pgrasp.report.page import company_page
-from pgrasp.store.sources import RunSource, as_path, as_run
+from pgrasp.store.reader import load_run
+from pgrasp.store.sources import RunSource, as_path
 from pgrasp.system import files
 from pgrasp.system.progress import Progress
 from pgrasp.write.books import company_book
@@ -29,7 +30,7 @@ def export_packs(
 
     A company that has left since the previous plan also gets them, to learn who takes its areas.
     """
-    folder, digest = as_path(folder), digest_of(as_run(run, trace=False), title, region_column)
+    folder, digest = as_path(folder), digest_of(load_run(run, trace=False), title, region_column)
     packs = {
         name: (folder / f"{stem}.xlsx", folder / f"{stem}.html")
         for name, stem in zip(digest.companies, file_stems(digest.companies), strict=True)

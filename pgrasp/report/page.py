@@ -19,7 +19,8 @@ from pgrasp.model.result import Run
 from pgrasp.plots.colours import company_colours
 from pgrasp.plots.draw import image_bytes, plot_run
 from pgrasp.report.data import PageData
-from pgrasp.store.sources import RunSource, as_run
+from pgrasp.store.reader import load_run
+from pgrasp.store.sources import RunSource
 from pgrasp.write import amounts, answers, digest, formats
 from pgrasp.write.company import Company
 from pgrasp.write.regions import named_among
@@ -44,7 +45,7 @@ def html_report(
     With `company` it holds only that company's part of the plan. `region_column` names one of
     the areas' columns, and adds each company's share within each of its values.
     """
-    run = as_run(run, trace=company is None)
+    run = load_run(run, trace=company is None)
     if run.result.plan is None and company is None:
         heading = digest.title_of(run, title)
         return _render("plan.html", run, title=heading, answers=[answers.validity(run)], data=None)

@@ -1,6 +1,5 @@
 """Opens the HDF5 files that pgrasp wrote, also while a run is still writing them."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -21,6 +20,7 @@ from pgrasp.store import schema
 from pgrasp.store.identity import fingerprint
 from pgrasp.store.manifest import Manifest
 from pgrasp.store.resumed import Resumed
+from pgrasp.store.sources import RunSource, path_of
 from pgrasp.system import host
 
 
@@ -35,14 +35,14 @@ class Outline(NamedTuple):
     problem: schema.ProblemSize
 
 
-def load_run(path: str | os.PathLike[str], *, trace: bool = True) -> Run:
+def load_run(path: RunSource, *, trace: bool = True) -> Run:
     """Everything in a run's file. `trace=False` leaves a long trace on the disk.
 
     The checker judges the result anew. A false claim is left out, and named in `result.warnings`.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise PgraspError(f"expected the path of a run's file, not {type(path).__name__}")
-    return load_reviewed(Path(path), trace)[0]
+    if isinstance(path, Run):
+        return path
+    return load_reviewed(path_of(path), trace)[0]
 
 
 def load_reviewed(path: Path, trace: bool = False) -> tuple[Run, Review, Seal]:

@@ -9,12 +9,6 @@ from pgrasp.model.result import Result, Run
 RunSource = str | os.PathLike[str] | Run | Result
 
 
-def as_run(source: RunSource, *, trace: bool = True) -> Run:
-    from pgrasp.store.reader import load_run
-
-    return source if isinstance(source, Run) else load_run(path_of(source), trace=trace)
-
-
 def path_of(source: str | os.PathLike[str] | Result) -> Path:
     if not isinstance(source, Result):
         return as_path(source, "a Run or the path of its file")

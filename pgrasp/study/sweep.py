@@ -97,7 +97,18 @@ def plan_sweep(
             settings.add(TolerancesAndChanges(*limits, allowed))
     with files.explaining_write_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
+    instance = _without_outdated_warnings(instance, settings)
     return Sweep(instance, sorted(settings), parameters.with_defaults(), folder, overwrite)
+
+
+def _without_outdated_warnings(instance: Instance, settings: set[Setting]) -> Instance:
+    """A warning on a tolerance speaks of the instance's own value, and not of the swept ones."""
+    warnings = instance.warnings
+    for name in Tolerances._fields:
+        if {getattr(setting, name) for setting in settings} != {getattr(instance, name)}:
+            option = f"--{name.replace('_', '-')} "
+            warnings = tuple(warning for warning in warnings if option not in warning)
+    return replace(instance, warnings=warnings)
 
 
 def run_sweep(comm: Communicator, planned: Sweep, log: Progress) -> list[SweepRow]:

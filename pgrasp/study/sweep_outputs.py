@@ -1,13 +1,15 @@
 """A sweep's table and plot."""
 
-import math
 from pathlib import Path
+from typing import Any
 
 from pgrasp.model.sweep import SweepRow
+from pgrasp.model.wording import amount, percent_at_most
+from pgrasp.study.render import runs_as_csv
 from pgrasp.system import files
-from pgrasp.write.tables import csv_text
 
 _FIGURES = ("dispersion", "upper_bound", "unevenness", "worst_share_miss", "splits", "changes")
+_HEADINGS = {"worst_share_miss": "share"}
 
 
 def write_outputs(rows: list[SweepRow], folder: Path) -> None:
@@ -15,30 +17,38 @@ def write_outputs(rows: list[SweepRow], folder: Path) -> None:
     from pgrasp.plots.sweep import sweep_figure
 
     with files.replacing(folder / "sweep.csv") as draft:
-        draft.write_bytes(csv_text(_cells(rows, "{!r}")).encode())
+        draft.write_bytes(runs_as_csv(_records(rows)).encode())
     with files.replacing(folder / "sweep.png") as draft:
         draft.write_bytes(image_bytes(sweep_figure(rows), "png"))
 
 
 def table_text(rows: list[SweepRow]) -> str:
-    columns = zip(*_cells(rows, "{:.6g}"), strict=True)
-    shown = [column for column in columns if column[0] != "run" and any(column[1:])]
-    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in shown]
-    return "\n".join("  ".join(line) for line in zip(*padded, strict=True))
+    """For a terminal: with plain headings, few digits, and no empty column."""
+    records, columns = _records(rows), []
+    for name in records[0]:
+        cells = [_for_a_reader(name, record[name]) for record in records]
+        if name != "run" and any(cells):
+            heading = _HEADINGS.get(name, name).removeprefix("burden_miss_").replace("_", " ")
+            column = [f"{heading} miss" if "miss" in name else heading, *cells]
+            columns.append([cell.rjust(max(map(len, column))) for cell in column])
+    return "\n".join("  ".join(line) for line in zip(*columns, strict=True))
 
 
-def _cells(rows: list[SweepRow], form: str) -> list[list[str]]:
-    def written(value: float | None) -> str:
-        return "" if value is None or math.isnan(value) else form.format(value)
+def _for_a_reader(name: str, value: str | float | None) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    return percent_at_most(value) if "miss" in name else amount(value)
 
-    burdens = list(dict.fromkeys(name for row in rows for name in row.result.burden_miss))
-    misses = [f"burden_miss_{name}" for name in burdens]
-    lines = [[*rows[0].setting._fields, "status", *_FIGURES, "widened", "run", *misses]]
+
+def _records(rows: list[SweepRow]) -> list[dict[str, Any]]:
+    burdens = dict.fromkeys(name for row in rows for name in row.result.burden_miss)
+    records = []
     for setting, result in rows:
-        figures = [getattr(result, name) if result.feasible else None for name in _FIGURES]
-        missed = [result.burden_miss.get(name) if result.feasible else None for name in burdens]
+        figures = {name: getattr(result, name) for name in _FIGURES}
+        misses = {f"burden_miss_{name}": result.burden_miss.get(name) for name in burdens}
+        if not result.feasible:
+            figures, misses = dict.fromkeys(figures), dict.fromkeys(misses)
         status = result.status if result.finished else "unfinished"
-        line = [*map(written, setting), status, *map(written, figures)]
-        line += [str(len(result.relaxed) or ""), setting.file_name, *map(written, missed)]
-        lines.append(line)
-    return lines
+        others = {"widened": len(result.relaxed) or None, "run": setting.file_name}
+        records.append(setting._asdict() | {"status": status} | figures | others | misses)
+    return records

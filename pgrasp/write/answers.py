@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from pgrasp.model.burden import LEAST_JUDGED_AREAS
 from pgrasp.model.instance import Instance
 from pgrasp.model.result import Result, Run
-from pgrasp.model.wording import counted, length, listed, number, percent
+from pgrasp.model.wording import counted, length, listed, number, percent, percent_at_most
 from pgrasp.write.amounts import weight_name
 from pgrasp.write.digest import Digest
 
@@ -84,11 +84,6 @@ def has_bound(result: Result) -> bool:
     return result.upper_bound is not None and math.isfinite(result.upper_bound)
 
 
-def at_most(miss: float) -> str:
-    """Rounded up, so that it stays true."""
-    return percent(math.ceil(round(1000 * miss, 6)) / 1000, 1)
-
-
 def _dispersion(digest: Digest) -> Answer | None:
     result, audit = digest.run.result, digest.audit
     question = "Could a company's areas lie further apart?"
@@ -147,11 +142,11 @@ def _changes(digest: Digest) -> Answer | None:
 def _fairness(digest: Digest) -> Answer:
     audit, question = digest.audit, "How fair is it?"
     weight = weight_name(digest.instance)
-    lead = f"In {weight}, no company is more than {at_most(audit.worst_share_miss)} off its share."
+    lead = f"In {weight}, no company is more than {percent_at_most(audit.worst_share_miss)} off its share."
     if math.isinf(audit.worst_share_miss):
         lead = f"A company without a share has some {weight}."
     misses = [
-        f"{at_most(miss)} off in {name}"
+        f"{percent_at_most(miss)} off in {name}"
         for name, miss in audit.burden_miss.items()
         if miss is not None
     ]

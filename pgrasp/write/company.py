@@ -12,9 +12,9 @@ from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.instance import Instance
 from pgrasp.model.previous import NEW
 from pgrasp.model.widening import Widening
-from pgrasp.model.wording import counted, listed
+from pgrasp.model.wording import counted, listed, percent_at_most
 from pgrasp.write.amounts import Line, Statement, weight_name
-from pgrasp.write.answers import Answer, at_most, validity
+from pgrasp.write.answers import Answer, validity
 from pgrasp.write.digest import Digest
 from pgrasp.write.tables import Columns, with_plain_dates
 
@@ -111,8 +111,8 @@ class Company:
         for name, _ in self.digest.instance.burdens:
             lines = [one.burdens[name] for one in self.statements if name in one.burdens]
             if (miss := _worst_miss(lines)) is not None:
-                misses.append(f"{at_most(miss)} in {name}")
-        lead = f"At most {at_most(weight)} off in {weight_name(self.digest.instance)}."
+                misses.append(f"{percent_at_most(miss)} in {name}")
+        lead = f"At most {percent_at_most(weight)} off in {weight_name(self.digest.instance)}."
         return Answer("How close is it to its shares?", lead, f"And at most {listed(misses)}.")
 
 

@@ -10,7 +10,8 @@ from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import PgraspError, naming
 from pgrasp.model.instance import Instance
 from pgrasp.model.result import Run
-from pgrasp.store.sources import RunSource, as_path, as_run
+from pgrasp.store.reader import load_run
+from pgrasp.store.sources import RunSource, as_path
 from pgrasp.system import files
 from pgrasp.write import sheets
 from pgrasp.write.books import agency_book
@@ -36,7 +37,7 @@ def export_run(
 
     A workbook also gets a first sheet with the result, and each company's amounts.
     """
-    run, path = as_run(run, trace=False), as_path(path)
+    run, path = load_run(run, trace=False), as_path(path)
     _refuse_other_suffixes(path, (*_TABLES, *_DRIVERS, SETTINGS_SUFFIX))
     if path.suffix.lower() == SETTINGS_SUFFIX:
         _write_settings(run, path, overwrite)
