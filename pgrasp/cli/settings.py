@@ -10,6 +10,7 @@ import click
 from pgrasp.cli.options import PATH
 from pgrasp.model.errors import PgraspError
 
+SETTINGS_FILE = "pgrasp.settings"  # its key in the context's `meta`
 _COMMANDS = ("solve", "check", "sweep")
 _METHODS = ("construction", "local-search")
 
@@ -18,6 +19,7 @@ def _apply(context: click.Context, _option: click.Parameter, path: Path | None) 
     """The file's values become the defaults, so that the command line wins."""
     if path is None:
         return
+    context.meta[SETTINGS_FILE] = path
     settings = context.obj.from_root(lambda: _load(path))
     _refuse_unknown(path, settings, context)
     own = _by_key(context.command)

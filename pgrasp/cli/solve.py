@@ -11,6 +11,7 @@ import click
 from pgrasp.cli import options, reading
 from pgrasp.cli.inputs import introduce, is_given, read_given_plan
 from pgrasp.cli.options import PATH
+from pgrasp.cli.settings import SETTINGS_FILE
 from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import PgraspError
 from pgrasp.model.instance import Instance
@@ -59,7 +60,8 @@ def command(
     target = Target(output or _new_name(), resume, overwrite)
 
     def read() -> tuple[Instance, Ints | None]:
-        _check_outputs(target, assignment, units, [start, *settings.values()])
+        settings_file = click.get_current_context().meta.get(SETTINGS_FILE)
+        _check_outputs(target, assignment, units, [start, settings_file, *settings.values()])
         with signals.interruptible(), log.bar("Reading"):
             instance = _load(units, settings)
             plan = read_given_plan(start, instance, settings) if start else None

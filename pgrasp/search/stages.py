@@ -15,6 +15,7 @@ from pgrasp.model.arrays import Array, Ints
 from pgrasp.model.instance import Instance
 from pgrasp.model.stages import StageRecord
 from pgrasp.search.changes.stage import fewest_changes
+from pgrasp.search.changes.suggestion import last_years_plan
 from pgrasp.search.climb.stage import Hooks, climb
 from pgrasp.search.context import Context
 from pgrasp.search.neighbours import Level, Neighbours
@@ -23,7 +24,7 @@ from pgrasp.search.prepare import prepare, time_to_reserve
 from pgrasp.search.recorder import Recorder
 from pgrasp.search.relax.remedy import remedy
 from pgrasp.search.relax.stage import widen
-from pgrasp.search.start import Given, fewer_changes, last_years_plan, more_even, with_given_plans
+from pgrasp.search.start import Given, fewer_changes, more_even, with_given_plans
 from pgrasp.search.state import Climb, State
 
 _NO_PLAN = "An exact search has ruled out every plan within these limits."
@@ -96,7 +97,7 @@ def _search(
 
     suggestion = given.start.plan if given.start else None
     if suggestion is None and search.climbs_to_a_proof:
-        suggestion = last_years_plan(instance)
+        suggestion = last_years_plan(context, instance)
     found, neighbours = climb(
         context,
         instance,

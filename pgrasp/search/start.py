@@ -9,7 +9,6 @@ import numpy as np
 from pgrasp.checker.audit import Audit
 from pgrasp.checker.check import checked_plan
 from pgrasp.checker.cliques import DISTANCE_ROUNDING
-from pgrasp.kernels.plan import NOBODY
 from pgrasp.model.arrays import Ints
 from pgrasp.model.errors import naming
 from pgrasp.model.instance import Instance
@@ -110,11 +109,3 @@ def more_even(
         if ties and roughness(audit) < roughness(best_audit):
             best, best_audit = plan, audit
     return best
-
-
-def last_years_plan(instance: Instance) -> Ints | None:
-    """With NOBODY where an area or product is new, or its company has left."""
-    if instance.previous is None:
-        return None
-    kept = instance.previous.owner
-    return np.where(kept < instance.n_companies, kept, NOBODY)

@@ -142,7 +142,8 @@ def _changes(digest: Digest) -> Answer | None:
 def _fairness(digest: Digest) -> Answer:
     audit, question = digest.audit, "How fair is it?"
     weight = weight_name(digest.instance)
-    lead = f"In {weight}, no company is more than {percent_at_most(audit.worst_share_miss)} off its share."
+    miss = percent_at_most(audit.worst_share_miss)
+    lead = f"In {weight}, no company is more than {miss} off its share."
     if math.isinf(audit.worst_share_miss):
         lead = f"A company without a share has some {weight}."
     misses = [

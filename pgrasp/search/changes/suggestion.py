@@ -4,6 +4,7 @@ import numpy as np
 
 from pgrasp.exact.turnover import least_by_counting
 from pgrasp.exact.windows import Windows, count_splits, make_windows
+from pgrasp.kernels.plan import NOBODY
 from pgrasp.kernels.problem import make_problem
 from pgrasp.model.arrays import Ints
 from pgrasp.model.instance import Instance
@@ -14,12 +15,22 @@ from pgrasp.search.context import Context
 _SHARE_OF_THE_TIME = 0.2
 
 
-def mended_last_year(context: Context, instance: Instance) -> Ints | None:
-    """Last year's plan, changed so that it meets this year's limits, whatever its dispersion."""
+def last_years_plan(context: Context, instance: Instance) -> Ints | None:
+    """Repaired to meet this year's limits, or else with NOBODY where it has no company to keep."""
     if instance.previous is None:
         return None
+    previous = instance.previous.owner
+    # The repair goes by the clock, so a run that must repeat exactly does without it.
+    if context.parameters.iterations is None:
+        repaired = _repaired(context, instance, previous)
+        if repaired is not None:
+            return repaired
+    return np.where(previous < instance.n_companies, previous, NOBODY)
+
+
+def _repaired(context: Context, instance: Instance, previous: Ints) -> Ints | None:
     with context.clock.running():
-        windows, previous = make_windows(instance), instance.previous.owner
+        windows = make_windows(instance)
         start = kept_where_possible(windows, previous, _largest_takers(windows))
         moves = least_by_counting(windows, start).sum()
         moves += max(count_splits(start) - windows.max_splits, 0)
