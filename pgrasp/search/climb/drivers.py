@@ -200,6 +200,7 @@ class TabuDriver(Driver):
         return (
             climb.incumbent.score.touching_pairs <= 1
             or bool(self._parameters.polish)
+            or (self._instance.previous is not None and not self._must_repeat)
             or self._tidying >= _TIDYING_ROUNDS
             or self._fruitless >= _FRUITLESS_TIDYING_ROUNDS
             or self._instance.n_companies == 1
