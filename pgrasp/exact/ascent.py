@@ -15,8 +15,10 @@ from pgrasp.model.arrays import Floats, Ints
 
 # The rest of the budget is for pricing all areas.
 TIME_FOR_STEPS = 0.7
-_STEPS = 300
-_FIRST_RATE, _LAST_RATE = 0.2, 0.002
+_STEPS = 600
+_FIRST_RATE, _LAST_RATE = 0.4, 0.005
+# A sample is this part of the areas, within these numbers of areas × products × companies.
+_SAMPLE, _LEAST_CELLS, _MOST_CELLS = 0.05, 100_000, 400_000
 _MOMENTUM, _MEMORY = 0.7, 0.9
 # The prices of the last steps lie around the best ones, and their plans around the optimum.
 _LATE_STEPS = 40
@@ -39,7 +41,8 @@ def by_ascent(model: Lagrangian, base: Ints, budget: Budget) -> Relaxation:
 
 def _ascend(model: Lagrangian, base: Ints, budget: Budget) -> list[Floats]:
     rng, n_areas = np.random.default_rng(0), model.n_areas
-    sample = min(model.areas_a_batch, n_areas)
+    cells = np.clip(_SAMPLE * n_areas * model.cells_an_area, _LEAST_CELLS, _MOST_CELLS)
+    sample = min(math.ceil(cells / model.cells_an_area), n_areas)
     of_base = sum(model.activity(areas, base[areas]) for areas in model.batches())
     # [side, row] for the lower and the upper limits
     prices, mean, square = np.zeros((3, 2, len(model.low)))

@@ -20,7 +20,7 @@ from pgrasp.model.arrays import Array, Floats, Ints
 from pgrasp.model.previous import NEW
 
 # In areas × products × companies: what is priced at once.
-CELLS_A_BATCH = 1_000_000
+_CELLS_A_BATCH = 1_000_000
 # A company's rows for a product are those of its windows, and then these two.
 _KEPT, _GAINED = -2, -1
 
@@ -40,7 +40,7 @@ class Lagrangian:
     def __init__(self, windows: Windows, cliques: Cliques, previous: Ints) -> None:
         self._windows, self._previous = windows, previous
         self.n_areas, self._n_companies = len(previous), len(windows.low)
-        self.areas_a_batch = max(CELLS_A_BATCH // windows.low[:, :, 0].size, 1)
+        self.cells_an_area = windows.low[:, :, 0].size
         ones, shape = np.ones(len(cliques.members)), (len(cliques.sizes), self.n_areas)
         self._cliques_of = sparse.csr_array((ones, *cliques), shape).T.tocsr()
 
@@ -58,8 +58,9 @@ class Lagrangian:
         self.unit = np.r_[unit.ravel(), 1, caps]  # about what one area adds to each row
 
     def batches(self) -> Iterator[Ints]:
-        for first in range(0, self.n_areas, self.areas_a_batch):
-            yield np.arange(first, min(first + self.areas_a_batch, self.n_areas))
+        size = max(_CELLS_A_BATCH // self.cells_an_area, 1)
+        for first in range(0, self.n_areas, size):
+            yield np.arange(first, min(first + size, self.n_areas))
 
     def cheapest(self, duals: Floats, areas: Ints) -> Cheapest:
         by_clique = duals[self._splits_row + 1 :].reshape(-1, self._n_companies)

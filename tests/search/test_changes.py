@@ -107,7 +107,7 @@ def test_the_bound_holds_whatever_the_spread_of_the_weights(spread_years):
 
 
 def test_each_kind_of_bound_holds_by_itself(spread_years, monkeypatch):
-    monkeypatch.setattr(lagrangian, "CELLS_A_BATCH", 12)
+    monkeypatch.setattr(lagrangian, "_CELLS_A_BATCH", 12)
     monkeypatch.setattr("pgrasp.exact.ascent._STEPS", 10)
     above_counting = 0
     for seed, instance, plans, changes, dispersions in spread_years:
