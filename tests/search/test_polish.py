@@ -79,7 +79,7 @@ def test_it_evens_out_every_kind_of_map(kind):
 
 @pytest.mark.parametrize("tiles", [1, 3])
 def test_it_never_lowers_the_dispersion_or_breaks_a_constraint(monkeypatch, tiles):
-    monkeypatch.setattr(tuning, "tiles", lambda areas: min(tiles, areas))
+    monkeypatch.setattr(tuning, "tiles", lambda areas, *_: min(tiles, areas))
     monkeypatch.setattr(tuning, "tries", lambda *_: 5_000)
     moved = 0
     for seed in range(50):
@@ -159,20 +159,31 @@ def test_a_polish_that_lost_tries_says_so_and_gets_them_when_it_is_resumed(monke
     assert np.array_equal(resumed.plan, pgrasp.solve(instance).plan)
 
 
+@pytest.mark.parametrize(("tau", "tiles"), [(0.2, 4), (0.1, 2), (0.01, 1)])
+def test_tight_tolerances_get_fewer_tiles(monkeypatch, tau, tiles):
+    monkeypatch.setattr(tuning, "LEAST_TILE", 100)
+    seen, one_round = set(), Annealing.run
+    monkeypatch.setattr(
+        Annealing, "run", lambda self, round: seen.add(round.tiles) or one_round(self, round)
+    )
+    pgrasp.solve(random_instance(0, 400, tau=tau), Parameters(iterations=2))
+    assert max(seen) == tiles
+
+
 def test_workers_and_ranks_do_not_change_the_plan():
     script = """if True:
         import numpy, pgrasp
         from mpi4py import MPI
         from pgrasp.search.polish import tuning
 
-        tuning.LEAST_TILE, tuning.TRIES_ON_A_SMALL_MAP = 100, 0
+        tuning.tiles, tuning.TRIES_ON_A_SMALL_MAP = lambda *_: 4, 0
         instance = pgrasp.generate_instance(400, 5, layout="points")
         start = pgrasp.solve(instance, pgrasp.Parameters(polish=False)).plan
         plans = [
             pgrasp.solve(instance, pgrasp.Parameters(workers=workers), start=start, comm=comm).plan
             for workers, comm in ((1, None), (3, None), (2, MPI.COMM_WORLD))
         ]
-        assert tuning.tiles(400) == 4 and not numpy.array_equal(plans[0], start)
+        assert not numpy.array_equal(plans[0], start)
         assert all(numpy.array_equal(plan, plans[0]) for plan in plans)
     """
     ended = run([*launcher("mpich", 2), sys.executable, "-c", script])

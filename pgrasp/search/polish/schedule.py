@@ -12,7 +12,7 @@ from pgrasp.model.arrays import Floats
 from pgrasp.model.burden import LEAST_JUDGED_AREAS
 from pgrasp.search.polish import tuning
 from pgrasp.search.polish.annealer import Round
-from pgrasp.search.polish.setup import Setup
+from pgrasp.search.polish.setup import Setup, Windows
 
 _FEW_CHANGES = 100
 
@@ -27,7 +27,7 @@ class Schedule:
 
     def __init__(self, setup: Setup, recipe: tuning.Recipe, second_year: SecondYear | None) -> None:
         self._setup, self._recipe = setup, recipe
-        self._tiles = tuning.tiles(len(setup.areas.size))
+        self._tiles = tuning.tiles(len(setup.areas.size), _typical_slack(setup.windows))
         self._tries = tuning.tries(len(setup.areas.size), recipe)
         self._allowance, self._needy = 0, tuning.NEEDY
         urgent, far_swaps = recipe.urgent, tuning.FAR_SWAPS
@@ -53,15 +53,16 @@ class Schedule:
     def round(self, number: int) -> Round:
         cooled = number / (tuning.ROUNDS - 1)
         tries = math.ceil(self._tries / tuning.ROUNDS / self._tiles)
-        # At the end one worker trims the shares, which no tile sees whole.
-        tiles, patience = (self._tiles, self._recipe.patience) if cooled < 1 else (1, 1)
+        tiles, patience, firmness = self._tiles, self._recipe.patience, self._recipe.shares
+        if cooled == 1:  # one worker trims the shares, which no tile sees whole
+            tiles, patience, firmness = 1, 1, firmness * self._recipe.trimming
         temperature = _between(self._recipe.hot, tuning.COLD, cooled)
         stiffness = _between(tuning.FIRST_STIFFNESS, tuning.LAST_STIFFNESS, cooled)
         scarcity = _between(tuning.FIRST_SCARCITY, tuning.LAST_SCARCITY, cooled)
         change = 0.0 if self._allowance else tuning.CHANGE
         prices = Prices(
             counts=np.array([tuning.SPLIT, tuning.TOUCHING_PAIR, change], float),
-            miss=self._price_of_missing(stiffness, tiles) / patience,
+            miss=self._price_of_missing(stiffness, firmness, tiles) / patience,
             last_change=scarcity * self._scarce / tiles,
         )
         memory = 1 - 1 / (tiles * patience)
@@ -70,10 +71,11 @@ class Schedule:
     def final_prices(self) -> Prices:
         return self.round(tuning.ROUNDS - 1).prices
 
-    def _price_of_missing(self, stiffness: float, tiles: int) -> Floats:
+    def _price_of_missing(self, stiffness: float, firmness: float, tiles: int) -> Floats:
         """A relative miss costs all companies the same, but the large ones at least a little.
 
-        `stiffness` is the most that it costs to miss a share by one area.
+        `stiffness` is the most that it costs to miss a share by one area, and `firmness` a factor
+        of the price of the weights.
         """
         target, _, high, average = self._setup.windows
         due = np.maximum(target[:, :, HOUSEHOLDS] / average[:, HOUSEHOLDS], 1)  # in areas
@@ -83,12 +85,18 @@ class Schedule:
         # With a part of the error, a tile needs a higher price to feel a like pull.
         more = np.cbrt(tiles)
         price = np.where(np.isfinite(high), tuning.MISSED_COUNT * more, 0.0)
-        price[:, :, HOUSEHOLDS] = np.minimum(shares * self._recipe.shares * more, stiffness)
+        price[:, :, HOUSEHOLDS] = np.minimum(shares * firmness * more, stiffness)
         burdens = np.minimum(
             burdens * self._recipe.burdens * more, stiffness * tuning.BURDEN_STIFFNESS
         )
         price[:, :, 1 : self._setup.areas.amounts.shape[2]] = burdens[:, :, None]
         return price / average**2
+
+
+def _typical_slack(windows: Windows) -> float:
+    """Half the width of a company's window, in average areas, as a mean by the shares."""
+    target, low, high, average = (values[..., HOUSEHOLDS] for values in windows)
+    return float(np.average((high - low) / 2 / average, weights=target / average))
 
 
 def _between(first: float, last: float, part: float) -> float:

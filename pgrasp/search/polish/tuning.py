@@ -3,6 +3,7 @@
 `python benchmarks/polish.py constants` measures what each of them does.
 """
 
+import math
 from typing import NamedTuple
 
 from pgrasp.model.instance import Instance
@@ -29,8 +30,8 @@ LAST_STIFFNESS = 1_000.0
 BURDEN_STIFFNESS = 0.3  # a burden's part of that
 
 # For each size of patches, in about how many an area lies, and what they count for together.
-LAYERS = {32: (10, 2.6), 128: (6, 1.2), 512: (4, 0.7)}
-LAYERS_OF_SMALL_MAPS = {32: (16, 2.6), 128: (10, 1.2), 512: (6, 0.7)}
+LAYERS = {32: (9, 2.4), 64: (3, 0.6), 128: (5, 1.0), 512: (4, 0.9)}
+LAYERS_OF_SMALL_MAPS = {16: (4, 0.5), 32: (13, 2.2), 64: (6, 0.7), 128: (8, 0.9), 512: (5, 0.7)}
 SMALL_MAP = 1_500
 # A company's errors count with its share to the power of minus this, down to the least share.
 FAVOUR_FOR_SMALL_SHARES = 0.3
@@ -46,6 +47,7 @@ TRIES_A_CHANGE = 4_000
 
 # Smaller tiles lose evenness, since they freeze more borders and see less of each patch.
 LEAST_TILE = 4_000
+LEAST_SLACK_OF_A_TILE = 4.0  # by so many areas it must be able to change a typical company's load
 SECONDS_A_TRY = 0.4e-6
 SECONDS_TO_SET_UP_AN_AREA = 8e-6
 
@@ -61,6 +63,7 @@ class Recipe(NamedTuple):
     urgent: float = 0.05
     shares: float = 1.0  # these two are factors of the prices of missing
     burdens: float = 1.0
+    trimming: float = 3.0  # in the last round, a missed share costs that many times more
     patience: float = 6.0  # a miss costs that many times less, and is remembered that much longer
 
 
@@ -69,7 +72,13 @@ SMALL = Recipe(effort=0.7, swaps=0.75, shares=2.0, burdens=0.5, patience=2.0)
 # A leader touches least with few large areas. Here that counts for more than fair counts.
 TOUCHING = Recipe(500, hot=10.0, swaps=0.75, burdens=0.15, patience=1.0)
 AGENCY = TOUCHING._replace(
-    tries_an_area=450, single_products=0.8, urgent=0.33, shares=4.0, burdens=20.0
+    tries_an_area=500,
+    effort=1.3,
+    trimming=1.0,
+    single_products=0.8,
+    urgent=0.33,
+    shares=4.0,
+    burdens=20.0,
 )
 
 
@@ -87,6 +96,7 @@ def tries(n_areas: int, recipe: Recipe) -> int:
     return int(max(recipe.tries_an_area * n_areas, min(least, 100 * n_areas**2)))
 
 
-def tiles(n_areas: int) -> int:
-    """A power of two, which suits most numbers of cores."""
-    return 2 ** max((n_areas // LEAST_TILE).bit_length() - 1, 0)
+def tiles(n_areas: int, slack: float = math.inf) -> int:
+    """A power of two, which suits most numbers of cores. `slack` is in average areas."""
+    most = int(min(n_areas / LEAST_TILE, slack / LEAST_SLACK_OF_A_TILE))
+    return 2 ** max(most.bit_length() - 1, 0)
