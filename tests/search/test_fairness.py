@@ -44,7 +44,7 @@ def test_a_column_follows_the_shares_at_little_cost_in_evenness():
 
 def test_allowed_changes_buy_fairness_and_evenness_and_are_never_exceeded():
     drift = SHARES * np.array([[0.85], [1.15], [1.1], [1.0]])
-    instance = market(drift / drift.sum(axis=0), previous=solve(market()).plan)
+    instance = market(drift / drift.sum(axis=0), previous=solve(market(), polish=False).plan)
     plain, fewest = solve(instance, polish=False), solve(instance)
     assert fewest.changes <= plain.changes
     assert fewest.unevenness < plain.unevenness

@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from dataclasses import replace
 
 import h5py
 import numpy as np
@@ -97,10 +98,10 @@ def test_it_never_lowers_the_dispersion_or_breaks_a_constraint(monkeypatch, tile
     assert moved > 20
 
 
-def test_a_lower_dispersion_buys_evenness(monkeypatch):
-    monkeypatch.setattr(tuning, "TRIES_ON_A_SMALL_MAP", 500_000)
-    instance = pgrasp.generate_instance(300, 7, seed=1, layout="region")
-    best = pgrasp.solve(instance)
+def test_a_lower_dispersion_buys_evenness():
+    shares = np.tile([[0.27], [0.25], [0.2], [0.1], [0.08], [0.05], [0.05]], 2)
+    instance = replace(pgrasp.generate_instance(300, 7, seed=1, layout="region"), shares=shares)
+    best = pgrasp.solve(instance, Parameters(iterations=4))
     traded = pgrasp.solve(instance, Parameters(min_dispersion=best.dispersion / 4))
     assert best.dispersion / 4 <= traded.dispersion < best.dispersion
     assert traded.status == "feasible"

@@ -1,5 +1,6 @@
 """One polish from hot to cold: its rounds within the time, and the plan that it keeps."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -21,6 +22,7 @@ from pgrasp.search.polish.setup import Setup
 _POLISHED_ALIKE = 1.25
 _POLISHED_ALIKE_IN_A_SECOND_YEAR = 1.02
 _LEAST_PART_OF_A_ROUND = 0.2
+_NEXT_TO_NOTHING = 1e-9
 _ROUNDS_IN_FORMAT_2 = 50
 OnProgress = Callable[[StageRecord], None]
 
@@ -55,20 +57,21 @@ class Cooling:
             rounds = done.rounds * tuning.ROUNDS // _ROUNDS_IN_FORMAT_2
             done = done._replace(rounds=rounds, miss=None)
         afresh = StageRecord(self._start, done.level, max_changes=done.max_changes)
-        rival = afresh
+        earlier = self._start
         if not 0 < done.rounds < tuning.ROUNDS:
-            if self._is_better(done.plan, self._start, is_polished):
-                rival = afresh._replace(plan=done.plan)
+            earlier = done.plan
             done = afresh._replace(rounds=tuning.TOUCH_UP_FROM if is_polished else 0)
         done, was_hurried = self._anneal(done, clock, on_progress)
 
         reason: StopReason = "proof"
         if done.rounds < tuning.ROUNDS or was_hurried:
             reason = "signal" if self._context.pool.signalled else "time_limit"
-        if not self._is_better(done.plan, rival.plan, is_polished):
-            done = rival
-        elif was_hurried:  # more time shall give it all its tries
+        if was_hurried:  # more time shall give it all its tries
             done = afresh._replace(plan=done.plan)
+        if earlier is not self._start and self._gain(done.plan, earlier) <= 1:
+            done = afresh._replace(plan=earlier)
+        if not self._beats_the_start(done.plan, is_polished):
+            done = afresh
         if reason == "proof":
             done = done._replace(rounds=tuning.ROUNDS, finished=True)
         return done._replace(stop_reason=reason, seconds=clock.elapsed())
@@ -104,21 +107,26 @@ class Cooling:
         pool.stop_workers()
         return done, was_hurried
 
-    def _is_better(self, plan: Ints, rival: Ints, is_polished: bool) -> bool:
-        """It must cost less. Against a polished plan, it must be no more uneven either."""
-        if plan is rival:
+    def _beats_the_start(self, plan: Ints, is_polished: bool) -> bool:
+        """It must cost less, and be no more uneven than a start that was polished already."""
+        gain = self._gain(plan, self._start)
+        if gain <= 1:
             return False
+        alike = _POLISHED_ALIKE_IN_A_SECOND_YEAR if self._instance.previous else _POLISHED_ALIKE
+        if gain < alike or (is_polished and gain < math.inf):
+            ours, theirs = (unevenness(self._instance, one) or 0 for one in (plan, self._start))
+            return ours <= theirs
+        return True
+
+    def _gain(self, plan: Ints, rival: Ints) -> float:
+        """How many times as much the rival costs. Changes beyond the allowance outweigh all."""
+        if plan is rival:
+            return 1.0
         prices, areas = self._schedule.final_prices(), self._setup.areas
         ours, theirs = plan[self._order], rival[self._order]
         if areas.previous.size and prices.counts[CHANGES]:
             if saved := counts_of(areas, theirs)[CHANGES] - counts_of(areas, ours)[CHANGES]:
-                return bool(saved > 0)
+                return math.inf if saved > 0 else 0.0
             prices.counts[CHANGES] = 0
         cost, rivals_cost = cost_of(self._setup, prices, ours), cost_of(self._setup, prices, theirs)
-        if cost >= rivals_cost:
-            return False
-        alike = _POLISHED_ALIKE_IN_A_SECOND_YEAR if self._instance.previous else _POLISHED_ALIKE
-        if is_polished or rivals_cost < alike * cost:
-            figures = [unevenness(self._instance, one) or 0 for one in (plan, rival)]
-            return figures[0] <= figures[1]
-        return True
+        return (rivals_cost + _NEXT_TO_NOTHING) / (cost + _NEXT_TO_NOTHING)
