@@ -52,15 +52,13 @@ class Cooling:
     def go_on(
         self, done: StageRecord, is_polished: bool, clock: Clock, on_progress: OnProgress
     ) -> StageRecord:
-        """A record without rounds has only a plan to beat, and its annealing begins anew."""
+        """Where it cannot be taken up again, the record that it returns has no rounds."""
         if done.miss is not None and done.miss.shape != self._setup.windows.target.shape:
             rounds = done.rounds * tuning.ROUNDS // _ROUNDS_IN_FORMAT_2
             done = done._replace(rounds=rounds, miss=None)
         afresh = StageRecord(self._start, done.level, max_changes=done.max_changes)
-        earlier = self._start
-        if not 0 < done.rounds < tuning.ROUNDS:
-            earlier = done.plan
-            done = afresh._replace(rounds=tuning.TOUCH_UP_FROM if is_polished else 0)
+        if is_polished and not done.rounds:
+            done = done._replace(rounds=tuning.TOUCH_UP_FROM)
         done, was_hurried = self._anneal(done, clock, on_progress)
 
         reason: StopReason = "proof"
@@ -68,8 +66,6 @@ class Cooling:
             reason = "signal" if self._context.pool.signalled else "time_limit"
         if was_hurried:  # more time shall give it all its tries
             done = afresh._replace(plan=done.plan)
-        if earlier is not self._start and self._gain(done.plan, earlier) <= 1:
-            done = afresh._replace(plan=earlier)
         if not self._beats_the_start(done.plan, is_polished):
             done = afresh
         if reason == "proof":
@@ -109,7 +105,7 @@ class Cooling:
 
     def _beats_the_start(self, plan: Ints, is_polished: bool) -> bool:
         """It must cost less, and be no more uneven than a start that was polished already."""
-        gain = self._gain(plan, self._start)
+        gain = self._gain(plan)
         if gain <= 1:
             return False
         alike = _POLISHED_ALIKE_IN_A_SECOND_YEAR if self._instance.previous else _POLISHED_ALIKE
@@ -118,15 +114,15 @@ class Cooling:
             return ours <= theirs
         return True
 
-    def _gain(self, plan: Ints, rival: Ints) -> float:
-        """How many times as much the rival costs. Changes beyond the allowance outweigh all."""
-        if plan is rival:
+    def _gain(self, plan: Ints) -> float:
+        """How many times as much the start costs. Changes beyond the allowance outweigh all."""
+        if plan is self._start:
             return 1.0
         prices, areas = self._schedule.final_prices(), self._setup.areas
-        ours, theirs = plan[self._order], rival[self._order]
+        ours, theirs = plan[self._order], self._start[self._order]
         if areas.previous.size and prices.counts[CHANGES]:
             if saved := counts_of(areas, theirs)[CHANGES] - counts_of(areas, ours)[CHANGES]:
                 return math.inf if saved > 0 else 0.0
             prices.counts[CHANGES] = 0
-        cost, rivals_cost = cost_of(self._setup, prices, ours), cost_of(self._setup, prices, theirs)
-        return (rivals_cost + _NEXT_TO_NOTHING) / (cost + _NEXT_TO_NOTHING)
+        before, after = cost_of(self._setup, prices, theirs), cost_of(self._setup, prices, ours)
+        return (before + _NEXT_TO_NOTHING) / (after + _NEXT_TO_NOTHING)
