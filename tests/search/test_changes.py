@@ -28,7 +28,9 @@ from pgrasp.model.distances import Pairs
 from pgrasp.search.changes import repair, stage, tasks
 from pgrasp.search.changes.integer import solved_whole
 from pgrasp.search.changes.part import Standing, parts_of
+from pgrasp.search.changes.suggestion import last_years_plan
 from pgrasp.search.clock import Clock
+from pgrasp.search.context import Context
 
 QUICK = Parameters(polish=False)
 MOST_PLANS = 30
@@ -231,3 +233,11 @@ def test_of_equal_widenings_those_of_last_years_plan_are_taken(seed):
     )  # fmt: skip
     result = pgrasp.solve(instance, replace(QUICK, relax=True, min_dispersion=0))
     assert (len(result.relaxed), result.changes) == (20, 0)
+
+
+def test_the_climb_can_start_from_last_years_plan_mended():
+    instance = market(max_splits="70%", rules=[("1", "", "9", "pin"), ("2", "", "1", "bar")])
+    plan = last_years_plan(Context(QUICK, None, 1, Clock(), None), instance)
+    audit = pgrasp.check(instance, plan)
+    assert audit.feasible
+    assert audit.changes < plan.size / 4
