@@ -80,21 +80,23 @@ class Cooling:
         annealing = Annealing(pool, workers, self._setup, done.plan[self._order], self._most)
         if done.miss is not None:
             annealing.miss = done.miss
-        started, tried, was_hurried = clock.elapsed(), 0, False
+        spent, tried, was_hurried = 0.0, 0, False
         for number in range(done.rounds, tuning.ROUNDS):
             round = self._schedule.round(number)
             pace = tuning.SECONDS_A_TRY * max(round.tiles / (pool.size * workers), 1)
             if tried:
-                pace = (clock.elapsed() - started) / tried
+                pace = spent / tried
             affordable = 0.9 * clock.left() / (tuning.ROUNDS - number) / pace
             if affordable < (planned := round.tries):
                 round, was_hurried = round._replace(tries=max(int(affordable), 1)), True
                 # Many short rounds would spend the time on setting tiles up, so it starts colder.
                 if affordable < _LEAST_PART_OF_A_ROUND * planned and number < tuning.ROUNDS - 1:
                     continue
-            tried += round.tries
+            started = clock.elapsed()
             if pool.signalled or clock.left() <= 0 or not annealing.run(round):
                 break
+            # Without checkpoints, since an early one would make all rounds seem slow.
+            spent, tried = spent + clock.elapsed() - started, tried + round.tries
             plan = annealing.plan.take(self._place, axis=0).astype(np.int32)
             done = done._replace(
                 plan=plan, rounds=number + 1, seconds=clock.elapsed(), miss=annealing.miss
