@@ -1,7 +1,6 @@
 """The one module that knows the HDF5 layout. docs/hdf5.md describes it."""
 
 import json
-import math
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,6 @@ import numpy as np
 
 from pgrasp.checker.stored import Seal
 from pgrasp.geometry.packing import pack, unpack
-from pgrasp.model import limits
 from pgrasp.model.arrays import Array
 from pgrasp.model.bound import Cover
 from pgrasp.model.burden import Burden
@@ -26,6 +24,7 @@ from pgrasp.model.rules import Rules
 from pgrasp.model.stages import StageRecord
 from pgrasp.model.trace import TRACE_ROW
 from pgrasp.model.widening import Widening
+from pgrasp.store.datasets import attributes, get, get_record, put, put_record, set_attributes
 from pgrasp.store.manifest import Entry, Manifest
 from pgrasp.store.seal import seal_of
 
@@ -90,13 +89,13 @@ def write_manifest(file: h5py.File, manifest: Manifest) -> None:
     group = file.create_group("study")
     group.attrs["experiment"] = manifest.experiment
     instances, areas, variants = zip(*manifest.entries, strict=True)
-    _put(group, "instance", instances)
-    _put(group, "areas", np.array(areas))
-    _put(group, "variant", variants)
+    put(group, "instance", instances)
+    put(group, "areas", np.array(areas))
+    put(group, "variant", variants)
 
 
 def read_manifest(file: h5py.File) -> Manifest:
-    columns = (_get(file["study"], name).tolist() for name in Entry._fields)
+    columns = (get(file["study"], name).tolist() for name in Entry._fields)
     return Manifest(file["study"].attrs["experiment"], tuple(map(Entry, *columns)))
 
 
@@ -105,77 +104,77 @@ def write_instance(file: h5py.File, instance: Instance) -> None:
     group = file.create_group("instance")
     group.attrs.update({name: getattr(instance, name) for name in _SCALARS})
     for name in _NAME_LISTS + _ARRAYS:
-        _put(group, name, getattr(instance, name))
+        put(group, name, getattr(instance, name))
     columns = group.create_group("columns")
     # Numbered, because a user's column name may be anything and an HDF5 name may not.
-    _put(columns, "names", tuple(instance.columns))
+    put(columns, "names", tuple(instance.columns))
     for index, values in enumerate(instance.columns.values()):
-        _put(columns, str(index), values)
+        put(columns, str(index), values)
     geometry = group.create_group("geometry")
     for name, value in pack(instance.distances).items():
         if isinstance(value, str):
             geometry.attrs[name] = value
         else:
-            _put(geometry, name, value)
+            put(geometry, name, value)
     if instance.own_weights is not None:
-        _put(group, "weights", instance.own_weights)
-        _put(group, "weight_names", instance.weight_names)
-    _put_record(group, "rules", instance.rules)
-    _put_record(group, "previous", instance.previous)
-    _put(group, "options", (json.dumps(instance.options),))
-    _put(group, "warnings", instance.warnings)
+        put(group, "weights", instance.own_weights)
+        put(group, "weight_names", instance.weight_names)
+    put_record(group, "rules", instance.rules)
+    put_record(group, "previous", instance.previous)
+    put(group, "options", (json.dumps(instance.options),))
+    put(group, "warnings", instance.warnings)
     if instance.own_burdens:
         names, amounts = zip(*instance.own_burdens, strict=True)
-        _put(group, "burden_names", names)
-        _put(group, "burdens", np.array(amounts))
+        put(group, "burden_names", names)
+        put(group, "burdens", np.array(amounts))
 
 
 def read_instance(file: h5py.File) -> Instance:
     group = file["instance"]
     columns, geometry = group["columns"], group["geometry"]
-    values: dict[str, Any] = {name: _attributes(group)[name] for name in _SCALARS}
-    values |= {name: tuple(_get(group, name)) for name in _NAME_LISTS}
-    values |= {name: _get(group, name) for name in _ARRAYS}
+    values: dict[str, Any] = {name: attributes(group)[name] for name in _SCALARS}
+    values |= {name: tuple(get(group, name)) for name in _NAME_LISTS}
+    values |= {name: get(group, name) for name in _ARRAYS}
     if "weights" in group:
-        values["own_weights"] = _get(group, "weights")
-        values["weight_names"] = tuple(_get(group, "weight_names"))
+        values["own_weights"] = get(group, "weights")
+        values["weight_names"] = tuple(get(group, "weight_names"))
     if "previous" in group:
-        owner, companies = _get_record(group["previous"], Previous._fields)
+        owner, companies = get_record(group["previous"], Previous._fields)
         values["previous"] = Previous(owner, tuple(companies))
     if "rules" in group:
-        values["rules"] = Rules(*_get_record(group["rules"], Rules._fields))
+        values["rules"] = Rules(*get_record(group["rules"], Rules._fields))
     if "burdens" in group:
-        names, amounts = _get_record(group, ("burden_names", "burdens"))
+        names, amounts = get_record(group, ("burden_names", "burdens"))
         values["own_burdens"] = tuple(map(Burden, names, amounts))
     if "options" in group:
-        values["options"] = dict(json.loads(_get(group, "options")[0]))
+        values["options"] = dict(json.loads(get(group, "options")[0]))
     return Instance(
         **values,
         warnings=_read_warnings(file),
         relaxed=_read_relaxed(file),
-        columns={name: _get(columns, str(i)) for i, name in enumerate(_get(columns, "names"))},
-        distances=unpack(_attributes(geometry) | {name: _get(geometry, name) for name in geometry}),
+        columns={name: get(columns, str(i)) for i, name in enumerate(get(columns, "names"))},
+        distances=unpack(attributes(geometry) | {name: get(geometry, name) for name in geometry}),
     )
 
 
 def read_problem(file: h5py.File) -> ProblemSize:
-    group, stored = file["instance"], _attributes(file["instance"])
+    group, stored = file["instance"], attributes(file["instance"])
     sizes = len(group["ids"]), len(group["companies"]), len(group["products"])
     return ProblemSize(stored["name"], *sizes, stored["tau"], stored["beta"], stored["max_splits"])
 
 
 def _read_warnings(file: h5py.File) -> tuple[str, ...]:
-    return tuple(_get(file["instance"], "warnings")) if "instance/warnings" in file else ()
+    return tuple(get(file["instance"], "warnings")) if "instance/warnings" in file else ()
 
 
 def write_settings(file: h5py.File, parameters: Parameters, provenance: dict[str, Any]) -> None:
     file.attrs["format_version"] = FORMAT_VERSION  # a resumed file may have had an older one
-    _set_attributes(file.require_group("parameters"), vars(parameters))
-    _set_attributes(file.require_group("provenance"), provenance)
+    set_attributes(file.require_group("parameters"), vars(parameters))
+    set_attributes(file.require_group("provenance"), provenance)
 
 
 def read_parameters(file: h5py.File) -> Parameters:
-    stored = _attributes(file["parameters"])
+    stored = attributes(file["parameters"])
     stored.setdefault("polish", False)  # format 1 had none
     for name in ("construction", "local_search"):
         stored[name] = StoredName(stored[name])
@@ -183,7 +182,7 @@ def read_parameters(file: h5py.File) -> Parameters:
 
 
 def read_provenance(file: h5py.File) -> dict[str, Any]:
-    return _attributes(file["provenance"])
+    return attributes(file["provenance"])
 
 
 def write_rows(file: h5py.File, table: str, rows: Array, end: int) -> None:
@@ -206,18 +205,18 @@ def write_result(file: h5py.File, result: Result) -> None:
     if "result" in file:
         del file["result"]
     group = file.create_group("result")
-    _set_attributes(group, {name: getattr(result, name) for name in _RESULT_SCALARS})
+    set_attributes(group, {name: getattr(result, name) for name in _RESULT_SCALARS})
     for name in _RESULT_LISTS:
-        _put(group, name, getattr(result, name))
+        put(group, name, getattr(result, name))
     if result.plan is not None:
-        _put(group, "plan", result.plan)
-    _put(group, "burden_names", tuple(result.burden_miss))
-    _put(group, "burden_miss", np.array(list(result.burden_miss.values()), float))
-    _put_record(group, "certificate", result.certificate)
+        put(group, "plan", result.plan)
+    put(group, "burden_names", tuple(result.burden_miss))
+    put(group, "burden_miss", np.array(list(result.burden_miss.values()), float))
+    put_record(group, "certificate", result.certificate)
     if result.relaxed:
         *texts, old, new = zip(*result.relaxed, strict=True)
         columns: list[Any] = [*texts, np.array(old), np.array(new)]
-        _put_record(group, "relaxed", Widening(*columns))
+        put_record(group, "relaxed", Widening(*columns))
 
 
 def write_seal(file: h5py.File, result: Result, fingerprint: str) -> None:
@@ -238,26 +237,26 @@ def _seal(file: h5py.File, result: Result, fingerprint: str) -> str:
 
 def read_result(file: h5py.File, path: Path) -> Result:
     group = file["result"]
-    stored = _attributes(group)
+    stored = attributes(group)
     values: dict[str, Any] = {name: stored.get(name) for name in _RESULT_SCALARS}
-    values |= {name: tuple(_get(group, name)) for name in _RESULT_LISTS}
+    values |= {name: tuple(get(group, name)) for name in _RESULT_LISTS}
     if values["iterations"] != len(file["trace"]) or values["status"] is None:
         raise ValueError("the result does not match the trace")
     if "certificate" in group:
-        values["certificate"] = Cover(*_get_record(group["certificate"], Cover._fields))
+        values["certificate"] = Cover(*get_record(group["certificate"], Cover._fields))
     if "burden_miss" in group:
-        misses = [finite_or_none(miss) for miss in _get(group, "burden_miss").tolist()]
-        values["burden_miss"] = dict(zip(_get(group, "burden_names"), misses, strict=True))
+        misses = [finite_or_none(miss) for miss in get(group, "burden_miss").tolist()]
+        values["burden_miss"] = dict(zip(get(group, "burden_names"), misses, strict=True))
     values["warnings"] = _read_warnings(file)
     values["polish_seconds"] = values["polish_seconds"] or 0.0
-    plan = _get(group, "plan") if "plan" in group else None
+    plan = get(group, "plan") if "plan" in group else None
     return Result(**values, plan=plan, relaxed=_read_relaxed(file), output=path)
 
 
 def _read_relaxed(file: h5py.File) -> tuple[Widening, ...]:
     if "result/relaxed" not in file:
         return ()
-    columns = _get_record(file["result/relaxed"], Widening._fields)
+    columns = get_record(file["result/relaxed"], Widening._fields)
     return tuple(map(Widening, *(column.tolist() for column in columns)))
 
 
@@ -266,10 +265,10 @@ def write_stages(file: h5py.File, stages: dict[str, StageRecord]) -> None:
         del file["stages"]
     for position, (stage, record) in enumerate(stages.items()):
         group, progress = file.create_group(f"stages/{stage}"), record._asdict()
-        _put(group, "plan", progress.pop("plan"))
+        put(group, "plan", progress.pop("plan"))
         if (miss := progress.pop("miss")) is not None:
-            _put(group, "miss", miss)
-        _set_attributes(group, progress | {"position": position})
+            put(group, "miss", miss)
+        set_attributes(group, progress | {"position": position})
 
 
 def read_stages(file: h5py.File) -> dict[str, StageRecord]:
@@ -278,56 +277,8 @@ def read_stages(file: h5py.File) -> dict[str, StageRecord]:
 
 
 def _read_stage(group: h5py.Group) -> StageRecord:
-    progress = _attributes(group)
+    progress = attributes(group)
     del progress["position"]
     progress.setdefault("stop_reason", "proof" if progress["finished"] else "running")  # format 2
-    miss = _get(group, "miss") if "miss" in group else None
-    return StageRecord(_get(group, "plan"), miss=miss, **progress)
-
-
-def _put_record(
-    parent: h5py.Group, name: str, record: Cover | Previous | Rules | Widening | None
-) -> None:
-    for field, values in record._asdict().items() if record else ():
-        _put(parent.require_group(name), field, values)
-
-
-def _get_record(group: h5py.Group, names: tuple[str, ...]) -> list[Array]:
-    return [_get(group, name) for name in names]
-
-
-def _put(group: h5py.Group, name: str, values: Array | tuple[str, ...]) -> None:
-    if isinstance(values, tuple) or values.dtype == object:
-        # Of fixed width, because HDF5 has no checksum for strings of variable length.
-        encoded = np.array(list(map(str.encode, values)), bytes)
-        values = encoded.astype(h5py.string_dtype("utf-8", max(encoded.itemsize, 1)))
-    date_type = values.dtype.name if values.dtype.kind == "M" else None
-    if date_type:
-        values = values.view(np.int64)
-    squeeze = values.dtype.kind == "S" and values.size
-    compression = {"compression": "gzip", "compression_opts": 1} if squeeze else {}
-    group.create_dataset(name, data=values, fletcher32=bool(values.size), **compression)
-    if date_type:
-        group[name].attrs["date_type"] = date_type
-
-
-def _get(group: h5py.Group, name: str) -> Array:
-    dataset = group[name]
-    size = math.prod(dataset.shape) * dataset.dtype.itemsize
-    limits.refuse_above(size, limits.MAP_BYTES, "bytes", dataset.name)
-    if "date_type" in dataset.attrs:
-        return dataset[()].view(dataset.attrs["date_type"])
-    return dataset.asstr()[()] if dataset.dtype.kind == "S" else dataset[()]
-
-
-def _set_attributes(group: h5py.Group, values: dict[str, Any]) -> None:
-    """None is stored as no attribute."""
-    for name, value in values.items():
-        if value is not None:
-            group.attrs[name] = str(value) if isinstance(value, str) else value
-        elif name in group.attrs:
-            del group.attrs[name]
-
-
-def _attributes(group: h5py.Group) -> dict[str, Any]:
-    return {name: np.asarray(value).item() for name, value in group.attrs.items()}
+    miss = get(group, "miss") if "miss" in group else None
+    return StageRecord(get(group, "plan"), miss=miss, **progress)
