@@ -1,5 +1,6 @@
 import json
 import os
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,14 @@ settings.register_profile(
     "long", settings.get_profile("quick"), derandomize=False, max_examples=3_000
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Slow by their nature: the real instances, the second MPI library, and 32 ranks."""
+    for item in items:
+        if "shared_data" in item.fixturenames or re.search(r"openmpi|\[32-|_32_ranks", item.name):
+            item.add_marker(pytest.mark.slow)
 
 
 class Finished(NamedTuple):

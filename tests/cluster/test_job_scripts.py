@@ -18,6 +18,8 @@ touch waiting
 while :; do sleep 0.1; done
 """
 
+pytestmark = pytest.mark.slow
+
 
 def executable(name, text):
     Path(name).parent.mkdir(parents=True, exist_ok=True)

@@ -10,6 +10,8 @@ import pgrasp
 
 SOLVE = "jobs/solve.slurm units.csv --shares shares.csv --local-search ls2"
 
+pytestmark = pytest.mark.slow
+
 
 def test_each_experiment_ends_with_its_table_on_three_nodes():
     script = """sbatch --array=0-1 --nodes=3 --ntasks-per-node=1 jobs/table1.slurm

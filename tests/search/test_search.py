@@ -30,6 +30,7 @@ def test_any_number_of_products_at_a_tight_tolerance(products):
     assert audit.dispersion == result.dispersion == result.upper_bound
 
 
+@pytest.mark.slow
 def test_windows_far_narrower_than_an_area_are_met_at_the_optimum():
     parameters = Parameters(iterations=30, polish=False)
     results = [pgrasp.solve(random_instance(s, 60, 5, tau=0.0005), parameters) for s in range(10)]

@@ -116,6 +116,16 @@ def test_a_file_of_format_2_opens_whole_and_resumes():
     assert np.array_equal(again.plan, result.plan)
 
 
+def test_a_file_of_format_3_opens_whole_and_resumes():
+    stored = pgrasp.load_run(shutil.copy(CLONE / "tests" / "data" / "format-3.h5", "old.h5"))
+    result = stored.result
+    assert (result.status, result.verified, result.warnings) == ("optimal", True, ())
+    assert (list(result.burden_miss), stored.parameters.max_changes) == (["areas", "haul"], "15%")
+    assert result.least_changes <= result.changes
+    again = pgrasp.solve(stored.instance, stored.parameters, output="old.h5", resume=True)
+    assert np.array_equal(again.plan, result.plan)
+
+
 def test_truncated_foreign_and_newer_files_are_named(planner_files):
     pgrasp.solve(planner_files, output="newer.h5")
     Path("cut.h5").write_bytes(Path("newer.h5").read_bytes()[:5_000])
@@ -229,6 +239,7 @@ def test_a_full_disk_and_a_read_only_folder_are_named(planner_files):
     assert pgrasp.load_run("kept.h5").result.iterations == 10
 
 
+@pytest.mark.slow
 def test_a_live_run_can_be_read_but_not_written_and_survives_a_kill(planner_files, cli):
     job = start(ENDLESS)
     try:

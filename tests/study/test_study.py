@@ -77,6 +77,7 @@ def test_a_folder_of_instances_and_ls3_on_the_largest_only(cli):
     assert len(list(Path("results").rglob("*-ls[12].h5"))) == 12
 
 
+@pytest.mark.slow
 def test_the_tuning_plot_shows_the_runs(cli):
     assert cli("bench tuning --only n100-1-m7 --iterations 3").status == 0
     drawn = pgrasp.plot("results/tuning").axes[0].lines[0].get_ydata()

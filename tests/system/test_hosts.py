@@ -55,6 +55,7 @@ def python(code, *arguments, **environment):
     return run([sys.executable, "script.py", *arguments], **environment)
 
 
+@pytest.mark.slow
 def test_every_command_works_on_a_system_like_windows():
     paper = [*SOLVE, "--local-search", "ls2", "--output", "run.h5", "--resume", "--iterations"]
     for command in (
