@@ -66,7 +66,7 @@ GROUPS = {
     "rebuilding": Group(_rebuilding, 6),
     "descents": Group(_descents, 9),
     "changes": Group(lambda problem, _: repair_a_toy(problem), 5),
-    "annealing": Group(anneal_a_toy, 5),
+    "annealing": Group(anneal_a_toy, 6),
 }
 
 

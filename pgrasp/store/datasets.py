@@ -10,7 +10,7 @@ from pgrasp.model import limits
 from pgrasp.model.arrays import Array
 
 
-def put_record(parent: h5py.Group, name: str, record: NamedTuple | None) -> None:
+def put_record(parent: h5py.Group, name: str, record: "NamedTuple | None") -> None:
     for field, values in record._asdict().items() if record else ():
         put(parent.require_group(name), field, values)
 
