@@ -14,6 +14,7 @@ from pgrasp.search.context import Context
 from pgrasp.search.neighbours import Level
 from pgrasp.search.polish import tuning
 from pgrasp.search.polish.cooling import Cooling
+from pgrasp.search.polish.exact import with_fairer_burdens
 from pgrasp.search.polish.patches import make_patches, spatial_order
 from pgrasp.search.polish.setup import Setup, make_areas, make_windows, shares_of
 
@@ -54,7 +55,12 @@ def polish(
         if (setup := _renumbered(context, instance, order, pairs, level.value)) is None:
             return done._replace(stop_reason="signal")
         cooling = Cooling(context, instance, setup, order, start)
-        return cooling.go_on(done, is_polished, clock, after_round)
+        done = cooling.go_on(done, is_polished, clock, after_round)
+        is_new = not np.array_equal(done.plan, start)
+        if done.finished and is_new and level.value > 0 and not instance.previous:
+            plan = with_fairer_burdens(instance, pairs, done.plan, clock)
+            done = done._replace(plan=plan, seconds=clock.elapsed())
+        return done
 
 
 def seconds_for_polish(context: Context, instance: Instance) -> float:

@@ -1,0 +1,18 @@
+"""The integer program that follows the polish where burdens stay unfair."""
+
+import numpy as np
+from support.instances import random_instance
+
+import pgrasp
+from pgrasp.search.clock import Clock
+from pgrasp.search.polish.exact import with_fairer_burdens
+
+
+def test_it_makes_a_burden_fair_and_keeps_the_constraints_and_the_dispersion():
+    cost = np.random.default_rng(0).lognormal(0, 1, 70)
+    instance = random_instance(0, 70, 3, 1, balance={"cost": cost})
+    unfair = pgrasp.solve(instance, pgrasp.Parameters(polish=False))
+    apart = instance.distances.pairs_within(unfair.dispersion * (1 - 1e-9), 10_000)
+    audit = pgrasp.check(instance, with_fairer_burdens(instance, apart, unfair.plan, Clock()))
+    assert (audit.feasible, audit.dispersion) == (True, unfair.dispersion)
+    assert audit.burden_miss["cost"] < 0.04 < unfair.burden_miss["cost"]
