@@ -128,7 +128,7 @@ class TabuDriver(Driver):
             climb = climb.after_round(rows, incumbent)
         self._suggestion = None
         if finding := reports[-1].finding:
-            self._proofs.note_answer(finding)
+            self._proofs.note_answer(finding, self._rounds)
             self._suggestion = finding.plan
             climb = with_finding(self._instance, climb, finding)
         return climb, rows

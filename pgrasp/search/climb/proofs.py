@@ -62,7 +62,9 @@ class ProofSchedule:
             distances_only=self.asked == 1 and self._is_even and not (is_last or exact),
         )
 
-    def note_answer(self, finding: Finding) -> None:
+    def note_answer(self, finding: Finding, rounds: int) -> None:
+        if not self._must_repeat:  # rounds pass during a long proof, and the next must still wait
+            self._next_round = 2 * rounds
         self.is_pending = False
         self._exact_seconds += finding.exact_seconds
 

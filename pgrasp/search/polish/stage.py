@@ -54,13 +54,20 @@ def polish(
         order = spatial_order(instance.distances.positions())
         if (setup := _renumbered(context, instance, order, pairs, level.value)) is None:
             return done._replace(stop_reason="signal")
-        cooling = Cooling(context, instance, setup, order, start)
-        done = cooling.go_on(done, is_polished, clock, after_round)
+
+        def cool(record: StageRecord, plan: Ints) -> StageRecord:
+            cooling = Cooling(context, instance, setup, order, plan)
+            return cooling.go_on(record, is_polished, clock, after_round)
+
+        done = cool(done, start)
         is_new = not np.array_equal(done.plan, start)
-        if done.finished and is_new and level.value > 0 and not instance.previous:
-            plan = with_fairer_burdens(instance, pairs, done.plan, clock)
-            done = done._replace(plan=plan, seconds=clock.elapsed())
-        return done
+        if not (done.finished and is_new and level.value > 0) or instance.previous:
+            return done
+        fairer = with_fairer_burdens(instance, pairs, done.plan, clock)
+        if fairer is not done.plan:  # the rest of the map no longer has to make up for a cluster
+            done = cool(StageRecord(fairer, level.value), fairer)
+            fairer = with_fairer_burdens(instance, pairs, done.plan, clock)
+        return done._replace(plan=fairer, seconds=clock.elapsed())
 
 
 def seconds_for_polish(context: Context, instance: Instance) -> float:
