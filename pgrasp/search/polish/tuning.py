@@ -72,7 +72,7 @@ SMALL = Recipe(effort=0.7, swaps=0.75, shares=2.0, burdens=0.5, patience=2.0)
 # A leader touches least with few large areas. Here that counts for more than fair counts.
 TOUCHING = Recipe(500, hot=10.0, swaps=0.75, burdens=0.15, patience=1.0)
 AGENCY = TOUCHING._replace(
-    tries_an_area=500,
+    tries_an_area=1_000,
     effort=1.3,
     trimming=1.0,
     single_products=0.8,
