@@ -83,6 +83,13 @@ def command(
     request = Request(instance, parameters, target, None if plan is None else Start(plan))
     result = solve_on(comm, request, log)
     comm.on_root(lambda: _deliver(instance, result, assignment, as_json, crs) if instance else None)
+    if instance and parameters.max_changes is not None and result.feasible:
+        allowed = parameters.allowed_changes(instance.weights.size)
+        if (result.changes or 0) > allowed:
+            log.say(
+                f"The plan has more changes than the {allowed:,} of --max-changes, since the "
+                "limits and the dispersion come first. A lower --min-dispersion may save some."
+            )
     return 0 if result.feasible else 1
 
 

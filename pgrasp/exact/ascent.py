@@ -52,8 +52,8 @@ def _ascend(model: Lagrangian, base: Ints, budget: Budget) -> list[Floats]:
         spent = (time.perf_counter() - started) / max(TIME_FOR_STEPS * budget.seconds, 1e-9)
         if spent > 1 or budget.must_stop():
             break
-        # Where time is short, the steps shrink sooner.
-        rate = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** max(step / _STEPS, spent)
+        # Once half of the time is gone, the clock can make the steps shrink sooner.
+        rate = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** max(step / _STEPS, 2 * spent - 1)
         areas = np.sort(rng.choice(n_areas, sample, replace=False))
         patterns = model.cheapest(visited[-1], areas).patterns
         shift = model.activity(areas, patterns) - model.activity(areas, base[areas])

@@ -79,7 +79,15 @@ class State:
                 return reason
         if self.causes:
             return "proof"
+        if self._has_spent_changes():
+            reasons.append("max_changes")
         return next((reason for reason in reasons if reason != "proof"), "proof")
+
+    def _has_spent_changes(self) -> bool:
+        previous = self.instance.previous
+        if not (previous and self.changes and self.polish):
+            return False
+        return previous.changes(self.polish.plan) > previous.changes(self.changes.plan)
 
     @property
     def is_feasible(self) -> bool:

@@ -166,14 +166,16 @@ def _run(planned: Sweep, setting: Setting, earlier: list[SweepRow]) -> Result:
 
 
 def _best_start(instance: Instance, setting: Setting, earlier: list[SweepRow]) -> Start | None:
-    """A plan for other limits often meets these too, and then needs only a little more work."""
-    rows = [row for row in earlier if row.result.feasible]
+    """A plan for other limits often meets these too, and then needs only a little more work.
+
+    One for another number of changes would hide what they buy.
+    """
+    rows = [row for row in earlier if row.result.feasible and row.setting[3:] == setting[3:]]
     rows.sort(key=lambda row: (-(row.result.dispersion or 0), row.result.unevenness or 0))
     for row in rows:
         plan = row.result.plan
         assert plan is not None
         fits = count_splits(plan) <= instance.max_splits
         if fits and all(amount.ok for amount in audit_amounts(instance, plan)):
-            had_the_same_changes = row.setting[3:] == setting[3:]
-            return Start(plan, is_polished=had_the_same_changes)
+            return Start(plan, is_polished=True)
     return None

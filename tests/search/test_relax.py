@@ -84,3 +84,15 @@ def test_many_widened_limits_are_summed_up():
     result = pgrasp.solve(instance, Parameters(relax=True, time_limit=1, min_dispersion=0))
     assert len(result.relaxed) > 20
     assert result.summary().count("\nwidened") < 7
+
+
+def test_the_advice_for_a_tiny_company_keeps_the_shares_of_the_weights():
+    rng = np.random.default_rng(0)
+    instance = pgrasp.build_instance(
+        rng.integers(100, 1_000, 200),
+        [0.6, 0.395, 0.005],
+        points=rng.random((200, 2)),
+        quality=np.arange(200) % 3,
+    )
+    advice = pgrasp.solve(instance).violations[-1]
+    assert ("--beta" in advice, "--tau" in advice) == (True, False)

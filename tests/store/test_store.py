@@ -121,9 +121,10 @@ def test_a_file_of_format_3_opens_whole_and_resumes():
     result = stored.result
     assert (result.status, result.verified, result.warnings) == ("optimal", True, ())
     assert (list(result.burden_miss), stored.parameters.max_changes) == (["areas", "haul"], "15%")
-    assert result.least_changes <= result.changes
+    assert result.least_changes < result.changes
     again = pgrasp.solve(stored.instance, stored.parameters, output="old.h5", resume=True)
     assert np.array_equal(again.plan, result.plan)
+    assert again.stop_reason == "max_changes"
 
 
 def test_truncated_foreign_and_newer_files_are_named(planner_files):

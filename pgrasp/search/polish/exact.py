@@ -20,6 +20,7 @@ from pgrasp.search.feasibility import is_feasible
 _UNFAIR = 0.045  # a worst miss that is worth the program's seconds
 _FAIR_ENOUGH = 0.03
 _PRICE_OF_A_MOVE = 0.0005  # as a miss, since each move undoes some of the annealing
+_FEWEST_AREAS = 10  # a smaller share cannot be met that closely with whole areas
 _FREE_AREAS = 120
 _MOST_CELLS = 4_000  # of the free areas, in areas × products × companies
 _NODES = 50
@@ -62,7 +63,7 @@ def _solved(instance: Instance, apart: Pairs, plan: Ints, clock: Clock) -> Ints 
 
 
 def _worst_miss(instance: Instance, plan: Ints) -> float:
-    """Of the user's own burdens, over all companies."""
+    """Of the user's own burdens, over all but the smallest shares."""
     dues = _parts_of_dues(instance)
     misses = [part[plan[:, product] == company].sum() - 1 for company, product, part in dues]
     return float(np.abs(misses).max(initial=0))
@@ -71,10 +72,10 @@ def _worst_miss(instance: Instance, plan: Ints) -> float:
 def _parts_of_dues(instance: Instance) -> list[tuple[int, int, Floats]]:
     """For each company, product and burden, each area's amount as a part of what is due."""
     return [
-        (company, product, burden.amounts[:, product] / due)
+        (company, product, burden.amounts[:, product] / (share * burden.amounts[:, product].sum()))
         for burden in instance.own_burdens
         for (company, product), share in np.ndenumerate(instance.shares)
-        if (due := share * burden.amounts[:, product].sum())
+        if share * np.count_nonzero(burden.amounts[:, product]) >= _FEWEST_AREAS
     ]
 
 

@@ -8,7 +8,7 @@ from pgrasp.kernels.problem import make_problem
 from pgrasp.model.arrays import Ints
 from pgrasp.model.distances import Pairs
 from pgrasp.model.instance import Instance
-from pgrasp.model.stages import StageRecord
+from pgrasp.model.stages import StageRecord, StopReason
 from pgrasp.search.clock import Clock
 from pgrasp.search.context import Context
 from pgrasp.search.neighbours import Level
@@ -67,6 +67,9 @@ def polish(
         if fairer is not done.plan:  # the rest of the map no longer has to make up for a cluster
             done = cool(StageRecord(fairer, level.value), fairer)
             fairer = with_fairer_burdens(instance, pairs, done.plan, clock)
+        if clock.must_stop():
+            reason: StopReason = "signal" if context.pool.signalled else "time_limit"
+            done = done._replace(finished=False, stop_reason=reason, rounds=0, miss=None)
         return done._replace(plan=fairer, seconds=clock.elapsed())
 
 

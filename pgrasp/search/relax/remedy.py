@@ -35,7 +35,9 @@ def remedy(context: Context, instance: Instance) -> str:
 def sufficient_options(instance: Instance, clock: Clock) -> str | None:
     """Those of a plan that was found. None if it gave areas to a company without a share."""
     unlimited = instance.with_tolerances(max_splits=instance.n_areas)
-    beta = _least(unlimited.with_tolerances(tau=_LOOSEST), "beta")
+    beta = _least(unlimited, "beta")  # the shares of the weights matter most, so τ gives last
+    if _is_refuted(unlimited.with_tolerances(beta=beta)):
+        beta = _least(unlimited.with_tolerances(tau=_LOOSEST), "beta")
     tau = _least(unlimited.with_tolerances(beta=beta), "tau")
     plan = balance(make_problem(unlimited.with_tolerances(tau, beta)), None, _ITERATIONS, clock)
     tau, beta = np.maximum(_tolerances_of(instance, plan), (tau, beta)).tolist()
@@ -58,15 +60,19 @@ def _needs_more_splits(instance: Instance, tau: float, beta: float) -> bool:
     return least_splits(make_windows(instance.with_tolerances(tau, beta))) > instance.max_splits
 
 
+def _is_refuted(instance: Instance) -> bool:
+    return bool(causes_of_infeasibility(instance, make_windows(instance)))
+
+
 def _least(instance: Instance, tolerance: str) -> float:
     """The least value of a tolerance against which arithmetic has no objection."""
 
     def refuted(thousandths: int) -> bool:
         tried = replace(instance, **{tolerance: thousandths / 1000})  # type: ignore[arg-type]
-        return bool(causes_of_infeasibility(tried, make_windows(tried)))
+        return _is_refuted(tried)
 
     given = getattr(instance, tolerance)
-    if not causes_of_infeasibility(instance, make_windows(instance)) or given > _LOOSEST:
+    if not _is_refuted(instance) or given > _LOOSEST:
         return given
     low, high = math.floor(1000 * given), 1000 + math.ceil(1000 * given)
     while refuted(high):
