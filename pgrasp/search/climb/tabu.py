@@ -53,7 +53,6 @@ class TabuMethod:
         self._seed = int(parameters.seed)
         self._construction = parameters.methods()[0].name
         self._best = Incumbent()
-        self._keeps_its_course = parameters.iterations is None
         self._suggestion: Ints | None = None
         self._done = self._fruitless = 0
         self._may_sift, self._sifts = has_narrow_windows(problem), False
@@ -96,9 +95,6 @@ class TabuMethod:
         if self._done == 0:  # ranks that aim at different levels do not repeat each other
             counters["stride"] = FIRST_STRIDE * _STRIDES[iteration % len(_STRIDES)]
         seen = self._take_found(iteration)
-        if self._aims_beyond(incumbent):
-            self._best, counters["best_dispersion"] = incumbent, incumbent.score.dispersion
-            known = incumbent.score
         self._start_from(incumbent, iteration)
         held = self._move_heavy_areas(iteration)
         seen.append(constructed := self._consider(self._plan, iteration))
@@ -148,16 +144,6 @@ class TabuMethod:
         n_areas = len(self._plan.owner)
         work = min(_FIRST_WORK << min(self._done, 16), _MOST_WORK, _MOST_WORK_PER_AREA * n_areas)
         return max(work, _LEAST_WORK_PER_AREA * n_areas)
-
-    def _aims_beyond(self, incumbent: Incumbent) -> bool:
-        """Whether another rank's plan is better than this rank's, but short of its level.
-
-        To adopt that plan would throw away the work on the higher level.
-        """
-        active, is_behind = self._tabu.counters["active"], incumbent.score < self._best.score
-        if not (self._keeps_its_course and is_behind and active and self._suggestion is None):
-            return False
-        return bool(0 < incumbent.score.dispersion < self._graph.length[active - 1])
 
     def _start_from(self, incumbent: Incumbent, iteration: int) -> None:
         suggestion, self._suggestion = self._suggestion, None
