@@ -52,6 +52,7 @@ def test_the_number_of_ranks_changes_nothing(planner_files, library, ranks, iter
 
 
 @both_libraries
+@pytest.mark.slow
 def test_the_default_search_repeats_and_shares_its_incumbent(library):
     pgrasp.solve(
         random_instance(1, 300, 14, tau=0.002), pgrasp.Parameters(iterations=1), output="hard.h5"
@@ -91,6 +92,7 @@ def test_bad_input_ends_every_rank_with_one_message(library):
 
 @both_libraries
 @pytest.mark.parametrize("rank", [0, 2])
+@pytest.mark.slow
 def test_a_fault_on_one_rank_ends_the_job_and_spares_the_file(planner_files, library, rank):
     before = Path(unbroken(planner_files, 10)).read_bytes()
     Path("faulty.py").write_text(
@@ -135,6 +137,7 @@ def test_no_mpi_library_is_needed_without_a_launcher():
         (None, signal.SIGTERM),
     ],
 )
+@pytest.mark.slow
 def test_a_signal_saves_the_run_and_other_ranks_resume_it(planner_files, library, number):
     endless = [*LS2, "--iterations", 10**9, "--output", "run.h5"]
     job = start([*(launcher(library, 2) if library else []), *endless])

@@ -13,6 +13,7 @@ from pgrasp.bounds.colouring import uncolourable_areas
 
 
 @pytest.mark.parametrize(("search", "seeds"), [("tabu", range(500)), ("ls3", range(500, 650))])
+@pytest.mark.slow
 def test_no_claim_is_wrong_on_tiny_instances(search, seeds):
     seen = Counter()
     for seed in seeds:

@@ -225,6 +225,7 @@ def test_a_failed_write_leaves_the_last_good_file(planner_files, room):
     assert hidden_files() == []
 
 
+@pytest.mark.slow
 def test_a_full_disk_and_a_read_only_folder_are_named(planner_files):
     need_namespaces()
     Path("disk").mkdir()

@@ -42,6 +42,7 @@ def test_table_1_is_what_the_runs_say(cli):
     assert cli("plot study").status == 0
 
 
+@pytest.mark.slow
 def test_shards_add_up_and_finished_runs_are_skipped(cli):
     assert cli(f"{BENCH} --shard 0/2").out == ""
     assert not Path("study/table1.txt").exists()

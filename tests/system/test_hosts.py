@@ -14,7 +14,7 @@ from support.processes import BIN, PGRASP, launcher, need, run
 import pgrasp
 from pgrasp.kernels.jit import cache_folder
 
-pytestmark = pytest.mark.usefixtures("planner_files")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("planner_files")]
 SOLVE = ["solve", "units.csv", "--shares", "shares.csv"]
 # What Windows lacks, and its refusal to move or remove a file that is open.
 LIKE_WINDOWS = """
@@ -55,7 +55,6 @@ def python(code, *arguments, **environment):
     return run([sys.executable, "script.py", *arguments], **environment)
 
 
-@pytest.mark.slow
 def test_every_command_works_on_a_system_like_windows():
     paper = [*SOLVE, "--local-search", "ls2", "--output", "run.h5", "--resume", "--iterations"]
     for command in (
