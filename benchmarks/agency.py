@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 from families import reference_rows
-from launching import Program, add_baseline, compile_kernels, parser_of, run_parts, sources
+from launching import (
+    Program,
+    add_baseline,
+    add_job_options,
+    compile_kernels,
+    parser_of,
+    run_parts,
+    sources,
+)
 from printing import Table, percent
 
 import pgrasp
@@ -109,11 +117,7 @@ def job_named(name: str, options: Namespace, scratch: Path) -> Job:
 
 if __name__ == "__main__":
     parser = parser_of(__doc__)
-    parser.add_argument("--data", type=Path, help="a folder with agency/ (default: generated)")
-    parser.add_argument("--jobs", nargs="+", help="(default: all, and for the years postcodes)")
-    parser.add_argument("--ranks", type=int, default=2)
-    parser.add_argument("--time-limit", type=float, default=30)
-    parser.add_argument("--seed", type=int, default=0)
+    add_job_options(parser, "agency/ (default: generated)", "all, and for the years postcodes")
     parser.add_argument("--years", type=int, default=10)
     parser.add_argument("--max-changes", nargs="*", default=["5%"], help="a series for each")
     add_baseline(parser)

@@ -107,6 +107,15 @@ def parser_of(description: str | None) -> argparse.ArgumentParser:
     )
 
 
+def add_job_options(parser: argparse.ArgumentParser, folders: str, default_jobs: str) -> None:
+    """What the benchmarks of the agency's jobs share."""
+    parser.add_argument("--data", type=Path, help=f"a folder with {folders}")
+    parser.add_argument("--jobs", nargs="+", help=f"of the agency's (default: {default_jobs})")
+    parser.add_argument("--ranks", type=int, default=2)
+    parser.add_argument("--time-limit", type=float, default=30)
+    parser.add_argument("--seed", type=int, default=0)
+
+
 def add_baseline(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--baseline", type=_source_folder, metavar="SOURCE", help="a clone of another release"

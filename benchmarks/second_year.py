@@ -11,6 +11,7 @@ from families import reference_rows
 from launching import (
     Program,
     add_baseline,
+    add_job_options,
     compile_kernels,
     generated,
     parser_of,
@@ -94,10 +95,6 @@ def measure(
 
 if __name__ == "__main__":
     parser = parser_of(__doc__)
-    parser.add_argument("--data", type=Path, help="a folder with agency/ and replan/")
-    parser.add_argument("--jobs", nargs="+", help="of the agency's (default: all)")
-    parser.add_argument("--ranks", type=int, default=2)
-    parser.add_argument("--time-limit", type=float, default=30)
-    parser.add_argument("--seed", type=int, default=0, help="of the generated jobs")
+    add_job_options(parser, "agency/ and replan/", "all")
     add_baseline(parser)
     run_parts(parser, [free_splits, default_splits, replan, sweep])

@@ -61,7 +61,7 @@ def audit(instance: Instance, owner: Ints, spread: Spread) -> Audit:
         burden_miss=worst_misses(instance, burdens),
         unevenness=unevenness(instance, owner),
         worst_share_miss=_worst_share_miss(instance, amounts),
-        changes=int(instance.previous.changed(owner).sum()) if instance.previous else None,
+        changes=instance.previous.changes(owner) if instance.previous else None,
         broken_rules=tuple(_broken_rules(instance, owner)),
         relaxed=instance.relaxed,
         unit=instance.distances.unit,
